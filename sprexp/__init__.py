@@ -4,32 +4,45 @@ The names below are the public API. Each is imported on first use, which keeps `
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from sprexp.errors import InputError, SprexpError
+from sprexp.moved import Forwarder
 from sprexp.version import __version__
+
+sys.meta_path.append(Forwarder())
 
 if TYPE_CHECKING:
     from sprexp import theory
-    from sprexp.analysis.check import check
     from sprexp.analysis.compare import compare
     from sprexp.analysis.scaling import fit_exponents
     from sprexp.analysis.summary import summarize
     from sprexp.analysis.threshold import threshold
     from sprexp.config.reader import load_config
     from sprexp.engine.runner import run
+    from sprexp.figures.axes import plot, plot_difference, plot_phase_map
+    from sprexp.measurements import Measurements
     from sprexp.methods.solution import Solution
     from sprexp.metrics import cosine_similarity, energy_capture, relative_error
-    from sprexp.model.measurements import Measurements
+    from sprexp.paper.check import check
     from sprexp.recovery.recover import Recovery, recover
-    from sprexp.registry.catalogue import design, initializer, solver
-    from sprexp.report.axes import plot, plot_difference, plot_phase_map
+    from sprexp.registry.catalogue import (
+        design,
+        initializer,
+        metric,
+        noise,
+        sensing,
+        signal,
+        solver,
+    )
     from sprexp.report.write import write_report
     from sprexp.simulation import Model, simulate
+    from sprexp.solving import solve
     from sprexp.store.run import Run, load
 
 _HOMES = {
-    "analysis.check": ("check",),
+    "paper.check": ("check",),
     "analysis.compare": ("compare",),
     "analysis.scaling": ("fit_exponents",),
     "analysis.summary": ("summarize",),
@@ -38,12 +51,21 @@ _HOMES = {
     "engine.runner": ("run",),
     "methods.solution": ("Solution",),
     "metrics": ("cosine_similarity", "energy_capture", "relative_error"),
-    "model.measurements": ("Measurements",),
+    "measurements": ("Measurements",),
     "recovery.recover": ("Recovery", "recover"),
-    "registry.catalogue": ("design", "initializer", "solver"),
-    "report.axes": ("plot", "plot_difference", "plot_phase_map"),
+    "registry.catalogue": (
+        "design",
+        "initializer",
+        "solver",
+        "sensing",
+        "signal",
+        "noise",
+        "metric",
+    ),
+    "figures.axes": ("plot", "plot_difference", "plot_phase_map"),
     "report.write": ("write_report",),
     "simulation": ("Model", "simulate"),
+    "solving": ("solve",),
     "store.run": ("Run", "load"),
 }
 
@@ -65,13 +87,18 @@ __all__ = [
     "initializer",
     "load",
     "load_config",
+    "metric",
+    "noise",
     "plot",
     "plot_difference",
     "plot_phase_map",
     "recover",
     "relative_error",
     "run",
+    "sensing",
+    "signal",
     "simulate",
+    "solve",
     "solver",
     "summarize",
     "theory",

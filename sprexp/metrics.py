@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError
+from sprexp.operators.sensing import Sensing
 
 
 def energy_shares(x: Array) -> Array:
@@ -50,3 +51,27 @@ def _as_vectors(estimate: ArrayLike, x: ArrayLike) -> tuple[Array, Array]:
     if not truth.any():
         raise InputError("x is zero, so no error is relative to it. Pass the true signal second.")
     return z, truth
+
+
+class Truth:
+    """A trial's signal, against which estimates and supports are judged."""
+
+    def __init__(self, x: Array, sensing: Sensing) -> None:
+        self._x, self._shares = x, energy_shares(x)
+        self._present = (x != 0) / np.count_nonzero(x)
+
+    def error(self, z: Array) -> float:
+        return aligned_error(z, self._x)
+
+    def aligned(self, z: Array) -> Array:
+        """The form of z, among those that the data cannot tell apart, that is nearest to x."""
+        overlap = np.vdot(z, self._x)
+        return z * (overlap / abs(overlap) if overlap else 1)
+
+    def capture(self, supports: Array) -> Array:
+        """The energy on each support, a support being the last axis."""
+        return captured(self._shares, supports)
+
+    def recall(self, supports: Array) -> Array:
+        """The share of the true support that lies in each support."""
+        return np.round(captured(self._present, supports), 12)

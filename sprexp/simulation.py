@@ -1,84 +1,37 @@
-"""The random model: a trial's signal, matrix and noise, from keyed streams."""
+"""One trial of a model that is named as in a config."""
 
-import hashlib
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from typing import Any
 
-import numpy as np
+from sprexp.config.grid import read_axes, read_model
+from sprexp.config.node import from_python
+from sprexp.config.sweep import Sweep
+from sprexp.errors import InputError
+from sprexp.model.draw import Instance, draw
+from sprexp.model.setting import Model
+from sprexp.registry.catalogue import available
 
-from sprexp.arrays import Array
-from sprexp.kernels.gram import intensities
-from sprexp.model.measurements import Measurements
-from sprexp.model.sensing import GaussianSensing
-
-FIELDS = ("complex", "real")
-SIGNALS = ("gaussian", "flat", "decay")
-SAMPLINGS = ("nested", "independent")
-
-
-@dataclass(frozen=True)
-class Model:
-    """Everything but the sizes that decides what a trial draws."""
-
-    seed: int = 0
-    sampling: str = "nested"
-    norm: float = 1.0
-    field: str = "complex"
-    signal: str = "gaussian"
-    rate: float | None = None  # of a `decay` signal
-
-    @property
-    def is_complex(self) -> bool:
-        return self.field == "complex"
-
-
-class Instance(NamedTuple):
-    x: Array
-    data: Measurements
+__all__ = ["Instance", "Model", "simulate"]
 
 
 def simulate(
     n: int, k: int, m: int, trial: int = 0, model: Model | None = None, snr_db: float | None = None
 ) -> Instance:
-    """Draw one trial, exactly as a run with this model does."""
+    """Draw one trial, exactly as a run with this model does.
+
+    An `snr_db` of NaN, as a noiseless row has it, means no noise.
+    """
     model = model or Model()
-    identity = f"{model.seed},{n},{k},{trial},{m if model.sampling == 'independent' else 0}"
-    support = _draw_support(_key(identity, "support"), n, k)
-    values = _shape(_gaussian_vector(_key(identity, "values"), k, model.is_complex), model)
-    sensing = GaussianSensing(_key(identity, "matrix"), m, n, model.is_complex)
-    # `draw` keeps no columns: which ones were drawn first would give the support away.
-    real, imag, _ = sensing.draw(support, m)
-    y = intensities(real, imag, values.astype(complex), m)
-    if snr_db is not None:
-        deviation = model.norm**2 * 10 ** (-snr_db / 20)
-        y += deviation * _gaussian_vector(_key(identity, "noise"), m, is_complex=False)
-    x = np.zeros(n, values.dtype)
-    x[support] = values
-    return Instance(x, Measurements(sensing, y))
-
-
-def _key(identity: str, purpose: str) -> Array:
-    digest = hashlib.blake2b(f"{identity},{purpose}".encode(), digest_size=12).digest()
-    return np.frombuffer(digest, "<u4").astype(np.uint32)
-
-
-def _gaussian_vector(key: Array, size: int, is_complex: bool) -> Array:
-    real, imag, _ = GaussianSensing(key, size, 1, is_complex).draw(np.zeros(1, np.int64), size)
-    values = real[0, :size].astype(float)
-    return values + 1j * imag[0, :size] if is_complex else values
-
-
-def _draw_support(key: Array, n: int, k: int) -> Array:
-    """A uniform k-subset in random order: the places of the k largest of n draws."""
-    tickets = GaussianSensing(key, 1, n, True).squared(0, np.empty((1, n), np.float32))[0]
-    winners = np.flatnonzero(tickets >= np.partition(tickets, n - k)[n - k])
-    return winners[np.argsort(-tickets[winners], kind="stable")[:k]]
-
-
-def _shape(gaussian: Array, model: Model) -> Array:
-    values = gaussian
-    if model.signal != "gaussian":
-        ranks = np.arange(1.0, gaussian.size + 1)
-        phases = np.divide(gaussian, np.abs(gaussian), np.ones_like(gaussian), where=gaussian != 0)
-        values = phases * ranks ** -(model.rate or 0.0)
-    return values * (model.norm / np.sqrt((np.abs(values) ** 2).sum()))
+    given: dict[str, Any] = vars(model) | {"n": n, "k": k, "m": m}
+    if snr_db is not None and not math.isnan(snr_db) and snr_db != math.inf:
+        given["snr_db"] = snr_db
+    rate = given.pop("rate")
+    if model.signal == "decay" or (model.signal == "flat" and rate):
+        given["signal"] = {"name": "decay", "rate": rate or 0}
+    if not (isinstance(trial, int | float) or hasattr(trial, "item")) or trial < 0 or trial % 1:
+        raise InputError(f"simulate: trial is {trial!r}. Give a whole number from 0.")
+    entries = {key: from_python(value, "simulate") for key, value in given.items()}
+    draws = Sweep(read_model(entries), read_axes(entries, available())).draws
+    if len(draws) > 1 or len(draws[0].sizes) > 1:
+        raise InputError("simulate draws one trial. Give one value for each size and parameter.")
+    return draw(draws[0].setting, draws[0].sizes[0], int(trial))

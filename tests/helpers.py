@@ -25,7 +25,10 @@ def write_config(path="small.yaml", **changes):
 
 
 def assert_same_rows(first, second):
-    a, b = (rows.drop(columns="seconds").reset_index(drop=True) for rows in (first, second))
+    a, b = (
+        rows.drop(columns=["seconds", "init_seconds"]).reset_index(drop=True)
+        for rows in (first, second)
+    )
     pd.testing.assert_frame_equal(a, b, check_exact=True)
 
 

@@ -23,7 +23,9 @@ def small_runs(monkeypatch):
 
     def shrunk(experiment, entries):
         experiment = checked(experiment, entries)
-        return replace(experiment, trials=3, m=experiment.m[:3])
+        sweep, m = experiment.sweep, experiment.sweep.axes["m"]
+        sweep = replace(sweep, axes=sweep.axes | {"m": m._replace(values=m.values[:3])})
+        return replace(experiment, trials=3, sweep=sweep)
 
     monkeypatch.setattr(reader, "checked", shrunk)
     yield
@@ -61,7 +63,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_theory_page_names_tests_that_exist():
-    tests = "".join(path.read_text("utf-8") for path in (PROJECT / "tests").glob("test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in (PROJECT / "tests").rglob("test_*.py"))
     named = re.findall(r"`(test_\w+)`", (PROJECT / "docs" / "theory.md").read_text("utf-8"))
     assert named and all(f"def {name}(" in tests for name in named)
 

@@ -11,6 +11,7 @@ from sprexp.analysis.rows import (
     STAGES,
     Source,
     choose_metric,
+    for_metric,
     metric_values,
     rows_of,
     success_level,
@@ -32,6 +33,14 @@ def summarize(run: Source, metric: str | None = None) -> pd.DataFrame:
     rows = rows_of(run)
     metrics = STORED_METRICS if metric is None else [choose_metric(rows, metric)]
     return summarize_batches([rows], metrics, success_level(rows))
+
+
+def metric_summary(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
+    return summarize(for_metric(rows, metric), metric)
+
+
+def varied(summary: pd.DataFrame) -> list[str]:
+    return [axis for axis in POINT if summary[axis].nunique(dropna=False) > 1]
 
 
 def summarize_batches(

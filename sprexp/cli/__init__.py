@@ -5,7 +5,7 @@ Commands import the library when they run, so that `--help` does not wait for it
 
 import click
 
-from sprexp.cli import configs, recover, results, run, theory
+from sprexp.cli import configs, plot, recover, results, run, theory
 from sprexp.cli.group import Commands
 from sprexp.version import __version__
 
@@ -26,7 +26,7 @@ def main() -> None:
 
 for command in (
     run.run,
-    results.plot,
+    plot.plot,
     results.check,
     results.compare,
     results.threshold,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from sprexp.axes import KINDS, value_text
 from sprexp.errors import InputError, suggest
 
 
@@ -15,10 +16,12 @@ def list_methods() -> None:
     from sprexp.registry.catalogue import available
 
     for kind, methods in available().items():
-        click.echo(f"{kind.capitalize()}s")
+        if not methods:
+            continue
+        click.echo(KINDS[kind].capitalize())
         for name, method in methods.items():
             defaults = [
-                f"{key}: {format(p.default, 'g' if p.kind is float else '').lower()}"
+                f"{key}: {'...' if p.required else value_text(p.default)}"
                 for key, p in method.parameters.items()
             ] + ["energy: estimated"] * method.estimated
             click.echo(f"  {name:<17}{method.summary}\n{'':<19}{method.source}")

@@ -1,4 +1,4 @@
-"""The commands that read stored runs: plot, check, compare and threshold."""
+"""The commands that read stored runs: check, compare and threshold."""
 
 import sys
 
@@ -14,21 +14,6 @@ _metric_option = click.option(
 )
 
 
-@click.command(short_help="Draw figures, tables and one HTML page.")
-@click.argument("folder", metavar="DIR", default="results")
-@click.option("--predict", is_flag=True, help="Lay the theory's prediction over capture curves.")
-def plot(folder: str, predict: bool) -> None:
-    """Draw every run in DIR, or the one run that DIR is, into DIR/figures/.
-
-    The paper's runs give its Figs. 2a, 2b, 3, 4 and Table II; any other gives a figure for each
-    metric. index.html holds them all in one file.
-    """
-    files, notes = sprexp.write_report(folder, predict)
-    tell(notes)
-    for path in files:
-        click.echo(path)
-
-
 @click.command(short_help="Compare runs with the paper's values and claims.")
 @click.argument("folder", metavar="DIR", default="results")
 def check(folder: str) -> None:
@@ -37,8 +22,8 @@ def check(folder: str) -> None:
     Each published number gets a z-score, and each claimed ordering a verdict. The exit status is
     1 if any disagrees. Too few trials to tell is reported as that, and is no failure.
     """
-    from sprexp.analysis.check import DISAGREES
-    from sprexp.report.text import check_table, check_tally
+    from sprexp.paper.check import DISAGREES
+    from sprexp.paper.tables import check_table, check_tally
 
     findings = sprexp.check(folder)
     tell(findings.attrs["caveats"])
@@ -65,7 +50,7 @@ def compare(folder: str, a: str, b: str, metric: str | None, as_json: bool) -> N
     Example:
       sprexp compare results/exp1 cen y
     """
-    from sprexp.report.text import comparison_table
+    from sprexp.tables.text import comparison_table
 
     run = sprexp.load(folder)
     tell(run.caveats)
@@ -94,7 +79,7 @@ def threshold(folder: str, metric: str | None, target: float | None, as_json: bo
     Example:
       sprexp threshold results/exp1 --metric energy_capture --target 0.6
     """
-    from sprexp.report.text import threshold_table
+    from sprexp.tables.text import threshold_table
 
     run = sprexp.load(folder)
     tell(run.caveats)

@@ -37,6 +37,12 @@ _SUMMARY_LINES = 24
 )
 @click.option("--fresh", is_flag=True, help="Discard the run's stored rows first.")
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0, min_open=True),
+    metavar="S",
+    help="A method that takes more seconds than this on one row has failed there.",
+)
 def run(
     configs: tuple[str, ...],
     out: Path,
@@ -45,6 +51,7 @@ def run(
     settings: tuple[str, ...],
     fresh: bool,
     scheduler: str | None,
+    time_limit: float | None,
 ) -> None:
     """Compute the rows that DIR/<name>/ lacks, and print a summary.
 
@@ -72,7 +79,9 @@ def run(
         local_workers(experiment, jobs)  # refuse the last config before computing the first
     failures = []
     for experiment in experiments:
-        receipt = execute(experiment, out.expanduser(), jobs, fresh, scheduler)
+        receipt = execute(
+            experiment, out.expanduser(), jobs, fresh, scheduler, time_limit=time_limit
+        )
         _print_summary(receipt)
         failures += [receipt.failures] if receipt.failures else []
     if failures:
@@ -82,7 +91,7 @@ def run(
 
 def _print_summary(receipt: "Receipt") -> None:
     from sprexp.analysis.rows import STAGES
-    from sprexp.report.text import means_table, result_notes
+    from sprexp.tables.text import means_table, result_notes
 
     done = f"{receipt.computed:,} new rows in {receipt.seconds:.1f} s"
     click.echo(f"{receipt.path}: {done if receipt.computed else 'nothing to compute'}")

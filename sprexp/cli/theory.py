@@ -61,8 +61,8 @@ def theory(
       sprexp theory sph '{name: dense, eps: 0.1}' --k 20 --m 1000
     """
     from sprexp import theory as library
-    from sprexp.config.choices import read_choice
     from sprexp.config.document import parse
+    from sprexp.config.entries import read_choice
     from sprexp.designs.builtin import DESIGNS
     from sprexp.registry.catalogue import available
 

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from sprexp.axes import POINT, SERIES, parameter_axes
 from sprexp.config.experiment import Choice, Experiment
+from sprexp.config.feasibility import check_models
 from sprexp.config.node import Node
 from sprexp.designs.builtin import SPH_EXACT_LEAST_N
 from sprexp.designs.design import Design
@@ -12,25 +14,27 @@ from sprexp.errors import InputError, describe_exception
 
 MAX_CURVE_POINTS = 10**6  # grid points times series
 MAX_ROWS = 10**9
+# Columns and statistics that a plug-in metric's column must not be taken for.
+_TAKEN = (
+    *("trial", "seed", "energy_capture", "support_recall", "init_error", "final_error", "status"),
+    *("seconds", "init_seconds", "iterations", "plugin_gap", "success", "small_leak", "iteration"),
+    *("success_level", "leak_level", "error", "value", "metric", "trials", "diverged"),
+)
 
 
 def checked(experiment: Experiment, entries: dict[str, Node]) -> Experiment:
     """The experiment with its designs oriented, if its keys agree with each other."""
-    if max(experiment.k) > min(experiment.n):
-        raise entries["k"].error(
-            f"k = {max(experiment.k)} exceeds n = {min(experiment.n)}. Lower k, or raise n."
-        )
     _check_size(experiment, entries)
     _check_metrics(experiment, entries)
-    designs, notices = experiment.choices("design"), []
+    designs, (fields, notices) = experiment.choices("design"), check_models(experiment)
     if not designs and "designs" in entries and entries["designs"].value:
         notices.append("No listed initializer takes a design, so 'designs' has no effect.")
     noise = 10 ** (-min(experiment.snr_db) / 20) if experiment.snr_db else 0.0
     flipped = {
         (choice.label, n)
         for choice in designs
-        for n in experiment.n
-        if usable_design(choice, n, experiment.model.is_complex, noise).sign < 0
+        for n, is_complex in fields
+        if usable_design(choice, n, is_complex, noise).sign < 0
     }
     notices += [
         f"The design '{label}' has negative gain, so its sign is flipped."
@@ -54,9 +58,7 @@ def usable_design(choice: Choice, n: int, is_complex: bool = True, noise: float 
 
 
 def _check_size(experiment: Experiment, entries: dict[str, Node]) -> None:
-    points = (
-        len(experiment.n) * len(experiment.k) * len(experiment.m) * len(experiment.snr_db or [0])
-    )
+    points = experiment.sweep.most_points
     cells = points * len(experiment.series)
     if cells > MAX_CURVE_POINTS:
         raise entries["m"].error(
@@ -77,6 +79,21 @@ def _check_metrics(experiment: Experiment, entries: dict[str, Node]) -> None:
         if metric in kind and not experiment.choices(kind[metric]):
             raise entries["precision"].error(
                 f"this run does not measure {metric}. Add {kind[metric]}s, or use energy_capture."
+            )
+        if metric == "small_leak" and experiment.leak is None:
+            raise entries["precision"].error(
+                "small_leak needs its ε. Add a line such as 'leak: 0.3'."
+            )
+    if experiment.trace and not experiment.choices("solver"):
+        raise entries["trace"].error("trace follows solvers, and there is none. Add solvers.")
+    for choice in experiment.metrics:
+        if not experiment.choices("initializer"):
+            raise entries["metrics"].error(
+                "a metric needs an estimate. Add initializers or solvers."
+            )
+        if choice.label.lower() in (*POINT, *SERIES, *_TAKEN) or parameter_axes([choice.label]):
+            raise entries["metrics"].error(
+                f"sprexp has a column or statistic '{choice.label}'. Give the metric a label."
             )
     designs = experiment.choices("design")
     if experiment.plugin_gap and not any(has_plugin_gap(choice.design) for choice in designs):

@@ -54,6 +54,15 @@ def parse(text: str, place: Callable[[int], str]) -> Node:
         raise InputError(
             f"{place(line)}: holds a control character. Save the config as plain UTF-8 text."
         ) from None
+    except InputError:
+        raise
+    except (ValueError, OverflowError):  # PyYAML passes an escape's number to chr() unchecked
+        escape = re.search(r"\\U(?!000|0010)", text)
+        line = text.count("\n", 0, escape.start() if escape else 0) + 1
+        raise InputError(
+            f"{place(line)}: a backslash between double quotes names no character. Use single "
+            "quotes."
+        ) from None
 
 
 def _decode(data: bytes) -> str:
@@ -164,8 +173,11 @@ class _Builder:
                     f"{key.shown()} is not a 'key: value' pair. Put a space after each colon, "
                     "write numbers without commas, and put a formula in quotes."
                 )
-            if name == "<<" and isinstance(value.value, dict):
-                merged = value.value | merged
+            if name == "<<":
+                for source in value.value if isinstance(value.value, list) else [value]:
+                    if not isinstance(source.value, dict):
+                        raise key.error("<< merges mappings. Give it aliases of some, as in *a.")
+                    merged = source.value | merged
             elif name in entries:
                 first = entries[name].place.rpartition(", ")[2]
                 raise key.error(f"duplicate key '{name}', first given at {first}. Remove one.")

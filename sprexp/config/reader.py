@@ -1,35 +1,52 @@
 """Turning a config and its overrides into an experiment, before any work starts."""
 
-import math
 import os
+import re
+import sys
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from sprexp.axes import AXES, KINDS, LARGEST_SIZE
 from sprexp.config import values
 from sprexp.config.bundled import find_config
-from sprexp.config.choices import read_series
 from sprexp.config.consistency import checked
 from sprexp.config.document import parse, read_document
-from sprexp.config.experiment import DEFAULT_SUCCESS, Experiment, Precision
+from sprexp.config.entries import read_choices
+from sprexp.config.experiment import DEFAULT_SUCCESS, Choice, Experiment, Precision
+from sprexp.config.grid import read_axes, read_model
 from sprexp.config.node import Node, from_python, normal_key
+from sprexp.config.series import read_series
+from sprexp.config.sweep import Sweep
 from sprexp.errors import InputError
 from sprexp.methods.method import Bounds
 from sprexp.registry.catalogue import Catalogue, available
 from sprexp.registry.plugins import load_plugins
-from sprexp.simulation import FIELDS, SAMPLINGS, SIGNALS, Model
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 REQUIRED = {"n": 1000, "k": 20, "m": "[500, 1000]", "trials": 100}
-KEYS = (
-    *("name", *REQUIRED, "seed", "designs", "initializers", "solvers", "sampling", "norm"),
-    *("field", "signal", "snr_db", "success", "precision", "plugins", "plugin_gap"),
+KEYS = tuple(
+    dict.fromkeys(
+        (
+            *(
+                "name",
+                *REQUIRED,
+                "seed",
+                *KINDS.values(),
+                *AXES,
+                "sampling",
+                "norm",
+                "success",
+                "leak",
+            ),
+            *("precision", "trace", "plugins", "plugin_gap"),
+        )
+    )
 )
-SIZE = Bounds(1, 10**9)
 _POSITIVE = Bounds(0, above_low=True)
 _RESERVED_NAMES = ("figures", "published")
+_WINDOWS_FORBIDS = re.compile(r'(?i)[/\\:<>"|?*]|\.$|^(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)')
 
 
 def load_config(config: Config, overrides: Mapping[str, Any] | None = None) -> Experiment:
@@ -64,67 +81,54 @@ def parse_override(setting: str) -> tuple[str, Node]:
 
 def _experiment(entries: dict[str, Node], source: str, folder: Path) -> Experiment:
     plugins, catalogue = _plugins(entries.get("plugins"), folder)
-    n, k, m = (values.grid(entries[axis], axis, values.integer, SIZE) for axis in "nkm")
-    switched_on = {key: node for key, node in entries.items() if not values.is_off(node)}
-    noise, gap = switched_on.get("snr_db"), switched_on.get("plugin_gap")
+    on = {key: node for key, node in entries.items() if not values.is_off(node)}
     success = entries.get("success")
+    metrics = read_choices(on.get("metrics"), "metric", catalogue, folder)
     return Experiment(
         name=_name(entries["name"]),
         source=source,
-        n=n,
-        k=k,
-        m=m,
-        snr_db=values.grid(noise, "snr_db", values.real, Bounds(-100, 400)) if noise else (),
-        trials=values.integer(entries["trials"], "trials", SIZE),
-        model=_model(entries),
-        series=tuple(read_series(entries, catalogue, source)),
+        sweep=Sweep(read_model(entries), read_axes(entries, catalogue, folder)),
+        trials=values.integer(entries["trials"], "trials", Bounds(1, LARGEST_SIZE)),
+        series=tuple(read_series(entries, catalogue, source, folder)),
+        metrics=tuple(metrics),
         success=values.real(success, "success", _POSITIVE) if success else DEFAULT_SUCCESS,
-        precision=_precision(switched_on["precision"]) if "precision" in switched_on else None,
-        plugin_gap=values.truth(gap, "plugin_gap") if gap else False,
+        leak=values.real(on["leak"], "leak", Bounds(0, 1)) if "leak" in on else None,
+        precision=_precision(on["precision"], metrics) if "precision" in on else None,
+        trace="trace" in on and values.truth(on["trace"], "trace"),
+        plugin_gap="plugin_gap" in on and values.truth(on["plugin_gap"], "plugin_gap"),
         plugins=plugins,
     )
 
 
 def _name(node: Node) -> str:
     name = values.label(node, "name")
-    if set(name) & set("/\\:") or name.startswith(".") or name.lower() in _RESERVED_NAMES:
+    if _WINDOWS_FORBIDS.search(name) or name.startswith(".") or name.lower() in _RESERVED_NAMES:
         raise node.error(
-            f"the name {node.shown()} cannot be a run's folder. Set 'name' to one without / \\ : "
-            f"or a leading dot, other than {' or '.join(_RESERVED_NAMES)}; --out sets the place."
+            f"the name {node.shown()} cannot be a run's folder on every system. Set 'name' to one "
+            'without / \\ : < > " | ? * or a dot at either end, other than a device such as nul, '
+            f"{' or '.join(_RESERVED_NAMES)}; --out sets the place."
         )
+    try:
+        size = len(os.fsencode(name))
+    except UnicodeEncodeError:
+        raise node.error(
+            f"the name {name!a} cannot be a folder's in this locale, whose encoding is "
+            f"{sys.getfilesystemencoding()}. Set PYTHONUTF8=1, or use plain letters."
+        ) from None
+    if size > 200:  # figures add to it, and file systems allow 255
+        raise node.error(f"the name {node.shown()} is too long for a folder's. Shorten it.")
     return name
 
 
-def _model(entries: dict[str, Node]) -> Model:
-    model = Model()
-    if "seed" in entries:
-        model = replace(model, seed=values.integer(entries["seed"], "seed", Bounds(0, math.inf)))
-    if "sampling" in entries:
-        model = replace(model, sampling=values.word(entries["sampling"], "sampling", SAMPLINGS))
-    if "field" in entries:
-        model = replace(model, field=values.word(entries["field"], "field", FIELDS))
-    if "norm" in entries:
-        model = replace(model, norm=values.real(entries["norm"], "norm", Bounds(1e-30, 1e30)))
-    return _with_signal(model, entries["signal"]) if "signal" in entries else model
-
-
-def _with_signal(model: Model, node: Node) -> Model:
-    is_mapping = isinstance(node.value, dict)
-    given = node.entries("signal", ("name", "rate")) if is_mapping else {"name": node}
-    name = values.word(given.get("name", Node(None, node.place)), "signal", SIGNALS)
-    if (name == "decay") != ("rate" in given):
-        raise node.error("a decay signal, and no other, has a rate: {name: decay, rate: 1}.")
-    rate = values.real(given["rate"], "rate", Bounds(0, 30)) if "rate" in given else None
-    return replace(model, signal=name, rate=rate)
-
-
-def _precision(node: Node) -> Precision:
+def _precision(node: Node, own: list[Choice]) -> Precision:
     given = node.entries("precision", Precision._fields)
     if len(given) < len(Precision._fields):
         raise node.error("precision needs both keys, as in {metric: success, half_width: 0.05}.")
-    metrics = ("energy_capture", "init_error", "final_error", "success")
+    metrics = ["energy_capture", "support_recall", "small_leak", "init_error", "final_error"]
+    metrics += ["success", *(choice.label for choice in own)]
+    exact = given["metric"].value
     return Precision(
-        values.word(given["metric"], "metric", metrics),
+        str(exact) if exact in metrics else values.word(given["metric"], "metric", metrics),
         values.real(given["half_width"], "half_width", _POSITIVE),
     )
 
@@ -132,13 +136,13 @@ def _precision(node: Node) -> Precision:
 def _plugins(node: Node | None, folder: Path) -> tuple[tuple[str, ...], Catalogue]:
     if node is None or not node.value:
         return (), available()
-    whole = isinstance(node.value, str) and (folder / node.value).is_file()
+    whole = isinstance(node.value, str) and os.path.isfile(folder / node.value)  # noqa: PTH113 - never raises
     listed = node.value if isinstance(node.value, list) else [node] if whole else values.items(node)
-    names = tuple(dict.fromkeys(values.text(item, "a plug-in") for item in listed))
-    paths = [folder / Path(name.replace("\\", "/")).expanduser() for name in names]
-    for path in paths:
-        if not path.is_file():
-            raise node.error(f"the plug-in {path} is not a file. Paths are relative to the config.")
+    named = {values.text(item, "a plug-in"): item for item in listed}
+    names, paths = (
+        tuple(named),
+        [values.path(item, "the plug-in", folder) for item in named.values()],
+    )
     try:
         return names, available(load_plugins(paths))
     except (InputError, OSError) as error:

@@ -5,10 +5,12 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 from sprexp.config.node import Node
-from sprexp.errors import suggest
+from sprexp.designs.expression import Formula
+from sprexp.errors import InputError, suggest
 from sprexp.methods.method import Bounds
 
 MAX_AXIS = 10_000
@@ -21,6 +23,17 @@ _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 def looks_numeric(node: Node) -> bool:
     return isinstance(node.value, str) and bool(_NUMBER.fullmatch(_digits(node.value)))
+
+
+def looks_like_formula(node: Node) -> bool:
+    return isinstance(node.value, str) and bool(re.search(r"(?i)(?<![a-z])[nk]\b", node.value))
+
+
+def formula(node: Node, key: str) -> Formula:
+    try:
+        return Formula(text(node, key))
+    except InputError as error:
+        raise node.error(f"{key}: {error}") from None
 
 
 def real(node: Node, key: str, bounds: Bounds) -> float:
@@ -52,6 +65,34 @@ def label(node: Node, key: str) -> str:
     return value
 
 
+def mathtext(node: Node, key: str) -> str:
+    from matplotlib.cbook import is_math_text  # slow to import, and needed only here
+    from matplotlib.mathtext import MathTextParser
+
+    value = label(node, key)
+    try:
+        if is_math_text(value):
+            MathTextParser("path").parse(value)
+    except (ValueError, RecursionError) as error:
+        cause = re.sub(r"^\w+: |\s*\(at char.*", "", str(error).strip().splitlines()[-1])
+        raise node.error(
+            f"{key} is not valid mathtext: {cause}. Correct it, and put it in single quotes."
+        ) from None
+    return value
+
+
+def path(node: Node, key: str, folder: Path) -> Path:
+    """A file that exists, relative to the config's folder."""
+    name = text(node, key)
+    try:
+        found = folder / Path(name.replace("\\", "/")).expanduser()
+        if found.is_file():
+            return found
+    except (OSError, RuntimeError, ValueError):  # too long, or no such user's home
+        pass
+    raise node.error(f"{key} {node.shown()} is not a file. Paths are relative to the config.")
+
+
 def word(node: Node, key: str, choices: Sequence[str]) -> str:
     value = node.value.strip().lower() if isinstance(node.value, str) else ""
     if value not in choices:
@@ -75,22 +116,40 @@ def items(node: Node) -> list[Node]:
     return found
 
 
-def grid(
-    node: Node, key: str, read: Callable[[Node, str, Bounds], Number], bounds: Bounds
-) -> tuple[Number, ...]:
-    """A number, a range, or a list of either: ascending, without repeats."""
+def listed(node: Node, key: str, whole: bool) -> list[Node]:
+    """The values of a value, a range, or a list of either."""
     parts = node.value if isinstance(node.value, list) else [node]
-    if isinstance(node.value, str) and re.fullmatch(r"[^,]+(, +[^,]+)+", node.value):
-        parts = items(node)
     if not parts:
         raise node.error(f"{key} is an empty list. Give at least one value.")
-    values: set[Number] = set()
+    found = []
     for part in parts:
-        points = _range(part, key, read is integer) if isinstance(part.value, dict) else [part]
-        values.update(read(point, key, bounds) for point in points)
-        if len(values) > MAX_AXIS:
+        found += _range(part, key, whole) if isinstance(part.value, dict) else [part]
+        if len(found) > 10 * MAX_AXIS:
             raise _too_many(node, key)
-    return tuple(sorted(values))
+    return found
+
+
+def grid(
+    node: Node,
+    key: str,
+    read: Callable[[Node, str, Bounds], Number],
+    bounds: Bounds,
+    formulas: bool = False,
+) -> tuple[Any, ...]:
+    """Numbers, ascending and without repeats, and then any formulas."""
+    if isinstance(node.value, str) and re.fullmatch(r"[^,(]+(, +[^,(]+)+", node.value):
+        node = Node(items(node), node.place)
+    numbers: set[Number] = set()
+    written: dict[str, Formula] = {}
+    for point in listed(node, key, read is integer):
+        if formulas and looks_like_formula(point):
+            found = formula(point, key)
+            written[found.text] = found
+        else:
+            numbers.add(read(point, key, bounds))
+        if len(numbers) + len(written) > MAX_AXIS:
+            raise _too_many(node, key)
+    return *sorted(numbers), *written.values()
 
 
 def _range(node: Node, key: str, whole: bool) -> list[Node]:
@@ -99,6 +158,8 @@ def _range(node: Node, key: str, whole: bool) -> list[Node]:
     for name in names:
         if name not in entries:
             raise node.error(f"the range of {key} lacks '{name}'. Give start, stop and step.")
+    if any(map(looks_like_formula, entries.values())):
+        return _range_of_formulas(node, key, *(formula(entries[name], key) for name in names))
     read = _whole if whole else _decimal
     start, stop, step = (Decimal(read(entries[name], f"{name} of {key}")) for name in names)
     if step == 0 or (stop - start) / step < 0:
@@ -109,6 +170,18 @@ def _range(node: Node, key: str, whole: bool) -> list[Node]:
     if (stop - start) / step >= MAX_AXIS:
         raise _too_many(node, key)
     return [Node(str(start + i * step), node.place) for i in range(int((stop - start) / step) + 1)]
+
+
+def _range_of_formulas(node: Node, key: str, *ends: Formula) -> list[Node]:
+    start, stop, step = ends
+    ratio = Formula(f"(({stop}) - ({start})) / ({step})")
+    steps, again = ratio.at(1009, 17), ratio.at(3001, 29)
+    if not (0 <= steps < MAX_AXIS and math.isclose(steps, again)):
+        raise node.error(
+            f"a range of formulas needs the same number of steps at every n and k, as in "
+            f"{{start: 2*k, stop: 10*k, step: k}}. Or list the values of {key}."
+        )
+    return [Node(f"({start}) + {i}*({step})", node.place) for i in range(int(steps + 1e-9) + 1)]
 
 
 def _too_many(node: Node, key: str) -> Exception:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ class Design:
     parameters: Mapping[str, Value] = field(default_factory=dict)
     estimated: bool = False
     sign: float = 1.0
+    channel: Any = None  # how y comes from A x, where that is known
 
     @property
     def spherical(self) -> bool:
@@ -47,6 +49,10 @@ class Design:
                 f"max({self.variable}, 1e-6)."
             )
         return weights
+
+    def under(self, channel: Any) -> "Design":
+        """The design at a grid point whose y come through this channel."""
+        return replace(self, channel=channel)
 
     def flipped(self) -> "Design":
         return replace(self, sign=-self.sign)

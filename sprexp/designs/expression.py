@@ -1,4 +1,4 @@
-"""Designs typed as formulas.
+"""Designs and sizes typed as formulas.
 
 Python's parser reads the text, but nothing of it is executed: a small interpreter walks the tree,
 knows only the operations listed here, and computes in floating point, so it cannot hang.
@@ -63,6 +63,20 @@ class Expression:
 
     def __call__(self, values: Array, n: int) -> Array:
         return _evaluate(self._tree, {self.variable: values, "n": float(n), "pi": np.pi})
+
+
+class Formula(Expression):
+    """A value that depends on the grid point's n and k."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, "k")
+
+    def at(self, n: int, k: int) -> float:
+        with np.errstate(all="ignore"):
+            return float(self(np.array(k, float), n))
+
+    def __str__(self) -> str:
+        return self.text.replace("**", "^").replace(" ", "")
 
 
 def formula_design(name: str, text: str, spherical: bool) -> Method:

@@ -9,7 +9,7 @@ from sprexp.arrays import Array
 from sprexp.designs.builtin import DESIGNS
 from sprexp.designs.design import Design
 from sprexp.designs.screening import scores_along
-from sprexp.model.measurements import Measurements
+from sprexp.measurements import Measurements
 
 # Its scores are the diagonal of (1/m) Σ u u*.
 _COVARIANCE = Design(replace(DESIGNS["sph"], line=(0.0, 1.0)))

@@ -13,7 +13,7 @@ import numpy as np
 from sprexp.arrays import Array, aligned_empty
 from sprexp.designs.design import Design
 from sprexp.kernels.scores import accumulate, combine, largest_per_row, row_sums
-from sprexp.model.measurements import Measurements, estimated_energy
+from sprexp.measurements import Measurements, estimated_energy
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine.trial import Failure
+from sprexp.engine.jobs import Failure
 from sprexp.simulation import Model
 
 
@@ -27,10 +27,11 @@ class FailureLog:
     def report(self) -> str:
         lines = [f"{self._experiment.name}: some rows are missing, because a method failed."]
         for method, failure in self._first.items():
-            n, k, snr_db, _ = self._experiment.draws[failure.draw]
+            draw = self._experiment.draws[failure.draw]
+            n, k, snr_db = draw.n, draw.k, draw.snr_db
             settings = ", ".join(
                 f"{key}={value!r}"
-                for key, value in vars(self._experiment.model).items()
+                for key, value in vars(self._experiment.sweep.model_of(draw)).items()
                 if value != getattr(Model(), key)
             )
             noise = "" if snr_db is None else f", snr_db={snr_db:g}"

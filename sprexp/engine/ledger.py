@@ -7,23 +7,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sprexp.arrays import Array
+from sprexp.axes import KINDS, POINT, SERIES
 from sprexp.config.experiment import Experiment
-from sprexp.engine.trial import MEASURES, ROW_STATUSES, Outcome
-from sprexp.store.schema import POINT, SERIES, row_schema
+from sprexp.engine.jobs import MEASURES, ROW_STATUSES, Outcome
+from sprexp.store.schema import Layout
 
 
 class Ledger:
-    """`done[trial, draw, size, series]`. Draws and sizes flatten to the order n, k, snr_db, m."""
+    """`done[trial, point, series]`. A draw's points are consecutive."""
 
-    def __init__(self, experiment: Experiment) -> None:
-        self.experiment = experiment
-        self.schema = row_schema(experiment.plugin_gap)
-        draws = experiment.draws
-        self.shape = len(draws), len(draws[0].sizes), len(experiment.series)
+    def __init__(self, experiment: Experiment, layout: Layout) -> None:
+        self.experiment, self.layout = experiment, layout
+        self.points = experiment.sweep.points
+        self.shape = len(self.points), len(experiment.series)
         self.done = np.zeros((experiment.trials, *self.shape), bool)
-        self.labels: dict[str, set[str]] = {kind: set() for kind in SERIES}  # that have rows
-        self.points = [(draw.n, draw.k, m, draw.snr_db) for draw in draws for m in draw.sizes]
-        self._points = self._table(POINT, self.points)
+        self.labels: dict[str, set[str]] = {kind: set() for kind in KINDS}  # that have rows
+        seed = experiment.sweep.shared.seed
+        seeded = [(seed if seed < 2**63 else str(seed), *point) for point in self.points]
+        self._points = self._table(["seed", *POINT], seeded)
         self._series = self._table(SERIES, [series.labels for series in experiment.series])
 
     def locate(self, stored: pa.Table) -> Array:
@@ -31,26 +32,33 @@ class Ledger:
         point, series = _find(stored, self._points), _find(stored, self._series)
         trial = stored["trial"].to_numpy()
         asked = (point >= 0) & (series >= 0) & (trial >= 0) & (trial < self.experiment.trials)
-        for kind in SERIES:
+        for kind in KINDS.keys() & stored.column_names:
             self.labels[kind].update(pc.unique(stored[kind]).drop_null().to_pylist())
-        return ((trial * len(self.points) + point) * self.shape[2] + series)[asked]
+        return ((trial * self.shape[0] + point) * self.shape[1] + series)[asked]
 
     def tabulate(self, outcomes: Sequence[Outcome]) -> pa.Table:
         """The finished rows of some outcomes."""
-        finished = np.array([outcome.finished for outcome in outcomes])
-        job, size, series = np.nonzero(finished)
-        draw, trial = np.array([(outcome.draw, outcome.trial) for outcome in outcomes])[job].T
-        measures = np.array([outcome.measures for outcome in outcomes])[finished]
-        status = np.array([outcome.status for outcome in outcomes])[finished]
-        points, labels = self._points.take(draw * self.shape[1] + size), self._series.take(series)
-        columns = {name: points[name] for name in POINT} | {name: labels[name] for name in SERIES}
-        columns |= {"trial": trial, "status": pa.array(ROW_STATUSES).take(status)}
-        for name, values in zip(MEASURES, measures.T, strict=True):
+        draws = self.experiment.draws
+        finished = np.concatenate([outcome.finished for outcome in outcomes])
+        line, series = np.nonzero(finished)
+        sizes = [len(outcome.finished) for outcome in outcomes]
+        trial = np.repeat([outcome.trial for outcome in outcomes], sizes)[line]
+        point = np.r_[tuple(draws[outcome.draw].places for outcome in outcomes)][line]
+        measures = np.concatenate([outcome.measures for outcome in outcomes])[finished]
+        status = np.concatenate([outcome.status for outcome in outcomes])[finished]
+        columns = self.keys(trial, point, series) | {"status": pa.array(ROW_STATUSES).take(status)}
+        names = [*MEASURES, *(metric.label for metric in self.experiment.metrics)]
+        for name, values in zip(names, measures.T, strict=True):
             columns[name] = pa.array(values, mask=np.isnan(values))
-        return pa.table({name: columns[name] for name in self.schema.names}, self.schema)
+        return self.layout.conform(pa.table(columns))
+
+    def keys(self, trial: Array, point: Array, series: Array) -> dict[str, pa.Array]:
+        """The key columns of some rows."""
+        tables = self._points.take(point), self._series.take(series)
+        return {"trial": trial} | {name: t[name] for t in tables for name in t.column_names}
 
     def _table(self, names: list[str], rows: Sequence[tuple[object, ...]]) -> pa.Table:
-        schema = pa.schema([self.schema.field(name) for name in names])
+        schema = pa.schema([self.layout.schema.field(name) for name in names])
         return pa.table([list(column) for column in zip(*rows, strict=True)], schema=schema)
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.config.experiment import Series
+from sprexp.engine.jobs import Job, Outcome
 from sprexp.engine.ledger import Ledger
-from sprexp.engine.trial import Job, Outcome
 
 TASK_SECONDS = 1.0
 TASK_ROWS = 32_768
@@ -18,15 +18,17 @@ TASK_ROWS = 32_768
 
 class Planner:
     def __init__(self, ledger: Ledger, workers: int) -> None:
-        self._ledger, self._workers = ledger, workers
+        self._workers = workers
         experiment = ledger.experiment
+        self._draws = experiment.draws
+        self._firsts = [draw.first for draw in self._draws]
         guesses = [_first_guess(series) for series in experiment.series]
         self._row_cost = np.broadcast_to(guesses, ledger.shape).copy()
         self._shared_cost = np.array([1e-3 + 2e-9 * d.n * d.sizes[-1] for d in experiment.draws])
         self._measured = np.zeros(ledger.shape, bool)
 
     def tasks(self, missing: Array) -> Iterator[list[Job]]:
-        """Tasks for `missing[trial, draw, size, series]`, earliest trials first."""
+        """Tasks for `missing[trial, point, series]`, earliest trials first."""
         task: list[Job] = []
         seconds, left = 0.0, int(np.count_nonzero(missing))
         for job, cost in self._jobs(missing):
@@ -42,7 +44,8 @@ class Planner:
             yield task
 
     def learn(self, outcome: Outcome) -> None:
-        costs, measured = self._row_cost[outcome.draw], self._measured[outcome.draw]
+        places = self._draws[outcome.draw].places
+        costs, measured = self._row_cost[places], self._measured[places]
         blend = np.where(measured, 0.3, 1.0) * outcome.finished
         costs += blend * (outcome.cost - costs)
         measured |= outcome.finished
@@ -50,10 +53,12 @@ class Planner:
         shared[outcome.draw] += 0.3 * (outcome.shared_cost - shared[outcome.draw])
 
     def _jobs(self, missing: Array) -> Iterator[tuple[Job, float]]:
-        for trial, draws in enumerate(missing):
-            for draw in np.flatnonzero(draws.any(axis=(1, 2))).tolist():
-                wanted, shared = draws[draw], float(self._shared_cost[draw])
-                costs = self._row_cost[draw] * wanted
+        for trial, rows in enumerate(missing):
+            lacking = np.logical_or.reduceat(rows.any(axis=1), self._firsts)
+            for draw in np.flatnonzero(lacking).tolist():
+                places = self._draws[draw].places
+                wanted, shared = rows[places], float(self._shared_cost[draw])
+                costs = self._row_cost[places] * wanted
                 # Each piece repeats stage one, so no piece is made shorter than that.
                 longest = max(2 * TASK_SECONDS, 2 * shared)
                 if costs.sum() <= longest:

@@ -14,7 +14,7 @@ import joblib
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from threadpoolctl import threadpool_limits
 
-from sprexp.engine.trial import Outcome
+from sprexp.engine.jobs import Outcome
 from sprexp.engine.worker import Task, follow_parent
 from sprexp.errors import RESUME, SprexpError
 

@@ -27,13 +27,13 @@ def decision_counts(cap: int) -> list[int]:
 
 
 def tight_points(folder: RunFolder, ledger: Ledger, trials: int) -> Array:
-    """By draw and size: whether every series' interval from the first `trials` is tight."""
+    """By grid point: whether every series' interval from the first `trials` is tight."""
     experiment = ledger.experiment
     assert experiment.precision
     metric, half_width = experiment.precision
     batches: Iterator[pd.DataFrame] = (
         table.filter(pc.field("trial") < trials).to_pandas()
-        for table in folder.tables(ledger.schema)
+        for table in folder.tables(ledger.layout)
     )
     summary = summarize_batches(batches, [metric], experiment.success)
     summary = summary.astype(object).where(summary.notna(), None)
@@ -44,4 +44,4 @@ def tight_points(folder: RunFolder, ledger: Ledger, trials: int) -> Array:
         if tuple(row[name] for name in SERIES) in asked
         and (row["ci_low"] is None or (row["ci_high"] - row["ci_low"]) / 2 > half_width)
     }
-    return np.array([point not in loose for point in ledger.points]).reshape(ledger.shape[:2])
+    return np.array([point[:4] not in loose for point in ledger.points])

@@ -8,7 +8,7 @@ import psutil
 
 from sprexp.config.experiment import Experiment
 from sprexp.errors import InputError
-from sprexp.model.sensing import KEPT_ENTRIES
+from sprexp.operators.sensing import KEPT_ENTRIES
 
 GIB = 2**30
 _INTERPRETER = 250 * 2**20

@@ -14,23 +14,21 @@ import pandas as pd
 
 from sprexp.analysis.summary import STORED_METRICS, read_summary, summarize_batches, write_summary
 from sprexp.arrays import Array
+from sprexp.axes import POINT
 from sprexp.config.experiment import Experiment
 from sprexp.config.reader import Config, load_config
-from sprexp.engine.cluster import cluster_pool
 from sprexp.engine.failures import FailureLog
 from sprexp.engine.ledger import Ledger
 from sprexp.engine.planner import Planner
-from sprexp.engine.pool import Pool, local_pool
 from sprexp.engine.precision import decision_counts, tight_points
 from sprexp.engine.progress import Progress
-from sprexp.engine.resources import local_workers
-from sprexp.engine.worker import Task, load_kernels
+from sprexp.engine.workforce import Workforce, open_pool
 from sprexp.errors import RESUME, SprexpError
 from sprexp.store.folder import Manifest, RunFolder
 from sprexp.store.manifest import begun_manifest, now, refuse_conflicts
 from sprexp.store.rows import DamagedFileError, read_groups
 from sprexp.store.run import load
-from sprexp.store.schema import POINT
+from sprexp.store.schema import Layout
 
 _PARTS_BEFORE_FOLDING = 200
 
@@ -55,6 +53,7 @@ def run(
     fresh: bool = False,
     scheduler: str | None = None,
     quiet: bool = False,
+    time_limit: float | None = None,
 ) -> pd.DataFrame:
     """Compute the rows that `out/<name>/` lacks, and return all of its rows.
 
@@ -62,7 +61,9 @@ def run(
     rows are stored and a SprexpError describes the failure.
     """
     changes = {**(overrides or {}), **({} if trials is None else {"trials": trials})}
-    receipt = execute(load_config(config, changes), Path(out), jobs, fresh, scheduler, quiet)
+    receipt = execute(
+        load_config(config, changes), Path(out), jobs, fresh, scheduler, quiet, time_limit
+    )
     if receipt.failures:
         raise SprexpError(receipt.failures)
     return load(receipt.path).rows
@@ -75,6 +76,7 @@ def execute(
     fresh: bool = False,
     scheduler: str | None = None,
     quiet: bool = False,
+    time_limit: float | None = None,
 ) -> Receipt:
     """Like `run`, but the rows stay on disk."""
     progress = Progress(experiment.name, quiet)
@@ -84,18 +86,12 @@ def execute(
     with contextlib.ExitStack() as stack:
         stack.callback(progress.close)
         # Workers come first: a bad address must not cost the rows that --fresh would remove.
-        if scheduler:
-            pool = stack.enter_context(cluster_pool(scheduler, progress.notice))
-        else:
-            workers, fewer = local_workers(experiment, jobs)
-            pool = stack.enter_context(local_pool(workers))
-            if fewer:
-                progress.notice(fewer)
+        pool = stack.enter_context(open_pool(experiment, jobs, scheduler, time_limit, progress))
         try:
             stack.enter_context(folder.locked())
             if fresh:
                 folder.clear()
-            return _Runner(experiment, folder, pool, progress, local=not scheduler).run()
+            return _Runner(experiment, folder, pool, progress).run()
         except OSError as error:
             fix = "Free some space." if error.errno == errno.ENOSPC else "Check the folder."
             raise SprexpError(
@@ -105,12 +101,14 @@ def execute(
 
 class _Runner:
     def __init__(
-        self, experiment: Experiment, folder: RunFolder, pool: Pool, progress: Progress, local: bool
+        self, experiment: Experiment, folder: RunFolder, pool: Workforce, progress: Progress
     ) -> None:
         self.experiment, self.folder, self.pool, self.progress = experiment, folder, pool, progress
-        self.local = local
         self.began = self.next_fold = time.monotonic()
-        self.ledger, self.failures = Ledger(experiment), FailureLog(experiment)
+        self.stored = folder.read_manifest() if folder.row_files() else None
+        self.manifest = begun_manifest(experiment, self.stored)
+        self.ledger = Ledger(experiment, Layout(self.manifest))
+        self.failures = FailureLog(experiment)
         self.planner = Planner(self.ledger, pool.workers)
         self.computed = self.unfolded = 0
 
@@ -118,7 +116,7 @@ class _Runner:
         stored, damaged = self._read_folder()
         if stored and not damaged and self._is_current(stored):
             return self._receipt(stored, read_summary(self.folder.summary))
-        manifest = begun_manifest(self.experiment, stored)
+        manifest = self.manifest
         self.folder.write_manifest(manifest)
         self.folder.summary.unlink(missing_ok=True)
         for path, cause in damaged.items():
@@ -127,7 +125,7 @@ class _Runner:
                 "its rows will be recomputed."
             )
         try:
-            self.folder.fold(self.ledger.schema)
+            self.folder.fold(self.ledger.layout)
             if self.experiment.precision:
                 manifest["precision"] = self._compute_to_precision()
             else:
@@ -140,16 +138,15 @@ class _Runner:
 
     def _read_folder(self) -> tuple[Manifest | None, dict[Path, str]]:
         """Note the stored rows in the ledger. This changes nothing on disk."""
-        files, damaged = self.folder.row_files(), {}
-        if not files:
+        files, stored, damaged = self.folder.row_files(), self.stored, {}
+        if not stored:
             return None, {}
-        stored = self.folder.read_manifest()
         if stored["model"] != self.experiment.model_keys():
             refuse_conflicts(stored, self.ledger.labels, self.experiment, self.folder.path)
         for path in files:
             found = np.zeros_like(self.ledger.done)
             try:
-                for table in read_groups(path, self.ledger.schema):
+                for table in read_groups(path, self.ledger.layout):
                     found.flat[self.ledger.locate(table)] = True
             except DamagedFileError as error:
                 damaged[path] = str(error)
@@ -165,19 +162,19 @@ class _Runner:
         needed = [point["trials"] for point in stored.get("precision", [])] or len(done)
         unneeded = np.arange(len(done))[:, None] >= needed
         return bool(
-            (done.all(axis=3).reshape(len(done), -1) | unneeded).all()
+            (done.all(axis=2) | unneeded).all()
             and not self.folder.parts()
             and read_summary(self.folder.summary) is not None
         )
 
     def _compute_to_precision(self) -> list[dict[str, Any]]:
         done = self.ledger.done
-        active = np.ones(self.ledger.shape[:2], bool)
+        active = np.ones(self.ledger.shape[0], bool)
         reached, used = ~active, np.zeros(active.shape, int)
         for count in decision_counts(self.experiment.trials):
             self._compute(~done & active[..., None], count)
             used[active] = count
-            active &= done[:count].all(axis=(0, 3))  # a failure leaves a point undecided
+            active &= done[:count].all(axis=(0, 2))  # a failure leaves a point undecided
             if active.any():
                 reached |= active & tight_points(self.folder, self.ledger, count)
                 active &= ~reached
@@ -193,18 +190,16 @@ class _Runner:
         """Compute the missing rows of the first `trials`."""
         if not missing[:trials].any():
             return
-        if self.local:  # compiled once here, not by every worker at once
-            with self.progress.if_slow("compiling kernels, which is needed only once"):
-                load_kernels(self.experiment)
         self.progress.expect(int(np.count_nonzero(missing)))
-        tasks = (Task(self.experiment, jobs) for jobs in self.planner.tasks(missing[:trials]))
-        with contextlib.closing(self.pool.map(tasks)) as results:
+        tasks = self.planner.tasks(missing[:trials])
+        with contextlib.closing(self.pool.compute(tasks)) as results:
             for outcomes in results:
                 table = self.ledger.tabulate(outcomes)
                 if table.num_rows:
                     self.folder.add(table)
                 for outcome in outcomes:
-                    self.ledger.done[outcome.trial, outcome.draw] |= outcome.finished
+                    places = self.experiment.draws[outcome.draw].places
+                    self.ledger.done[outcome.trial, places] |= outcome.finished
                     self.planner.learn(outcome)
                     for failure in outcome.failures:
                         if self.failures.add(failure):
@@ -218,12 +213,12 @@ class _Runner:
         self.unfolded += 1
         began = time.monotonic()
         if self.unfolded >= _PARTS_BEFORE_FOLDING and began >= self.next_fold:
-            self.folder.fold(self.ledger.schema)
+            self.folder.fold(self.ledger.layout)
             self.unfolded, self.next_fold = 0, began + 50 * (time.monotonic() - began)
 
     def _finish(self, manifest: Manifest, complete: bool) -> pd.DataFrame:
-        self.folder.fold(self.ledger.schema)
-        batches = (table.to_pandas() for table in self.folder.tables(self.ledger.schema))
+        self.folder.fold(self.ledger.layout)
+        batches = (table.to_pandas() for table in self.folder.tables(self.ledger.layout))
         summary = summarize_batches(batches, STORED_METRICS, self.experiment.success)
         write_summary(summary, self.folder.summary)
         timing = manifest["timing"]

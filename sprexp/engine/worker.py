@@ -13,7 +13,8 @@ from sprexp.config.experiment import Experiment
 from sprexp.designs.builtin import DESIGNS
 from sprexp.designs.design import Design
 from sprexp.designs.screening import screen
-from sprexp.engine.trial import Job, Outcome, run_job
+from sprexp.engine.jobs import Job, Outcome
+from sprexp.engine.trial import run_job
 from sprexp.initializers.two_stage import two_stage
 from sprexp.simulation import Model, simulate
 from sprexp.solvers import SOLVERS

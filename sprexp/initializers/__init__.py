@@ -1,20 +1,10 @@
-"""Initializers: f(data, k, [support,] **parameters) -> Solution."""
+"""Initializers: f(data, k, [support,] **parameters) -> Solution, one a file."""
 
 import inspect
 from collections.abc import Callable
 from typing import Any
 
-from sprexp.initializers import (
-    copram,
-    esp,
-    pri_spca,
-    sparta,
-    spike,
-    thresholded,
-    truncated_power,
-    two_stage,
-)
-from sprexp.methods.method import Method, describe
+from sprexp.methods.method import Method, built_in_methods, describe
 
 
 def describe_initializer(function: Callable[..., Any], source: str, **traits: Any) -> Method:
@@ -25,21 +15,4 @@ def describe_initializer(function: Callable[..., Any], source: str, **traits: An
     )
 
 
-INITIALIZERS = {
-    method.name: method
-    for method in (
-        describe_initializer(
-            two_stage.two_stage, "Xu and Eldar, arXiv:2606.21504", reads="columns"
-        ),
-        describe_initializer(sparta.sparta, "Wang et al., arXiv:1611.07641", reads="columns"),
-        describe_initializer(copram.copram, "Jagatap and Hegde, arXiv:1705.06412", reads="columns"),
-        describe_initializer(
-            thresholded.thresholded, "Cai et al., arXiv:1506.03382", reads="columns"
-        ),
-        describe_initializer(spike.spike, "Wu and Rebeschini, arXiv:2006.01065", reads="columns"),
-        describe_initializer(truncated_power.truncated_power, "Cai et al., arXiv:2210.14628"),
-        describe_initializer(esp.esp, "Xu et al., ICML 2024"),
-        describe_initializer(esp.gesp, "Xu et al., arXiv:2503.01335"),
-        describe_initializer(pri_spca.pri_spca, "Liu et al., arXiv:2106.15358"),
-    )
-}
+INITIALIZERS = built_in_methods(__name__, describe_initializer)

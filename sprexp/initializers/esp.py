@@ -2,13 +2,14 @@ import math
 
 import numpy as np
 
-from sprexp.methods.method import Natural
+from sprexp.measurements import Measurements
+from sprexp.methods.method import Natural, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import top
 from sprexp.methods.spectral import apply_spectral, principal_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Xu et al., arXiv:2503.01335")
 def gesp(data: Measurements, k: int, p: Natural = 0) -> Solution:
     """Exponential spectral pursuit from the p largest diagonal entries (0: ceil(sqrt k)).
 
@@ -22,6 +23,7 @@ def gesp(data: Measurements, k: int, p: Natural = 0) -> Solution:
     return Solution(data.scale * principal_vector(data, weights, top(np.abs(pursued), k)))
 
 
+@built_in("Xu et al., ICML 2024")
 def esp(data: Measurements, k: int) -> Solution:
     """Exponential spectral pursuit from the single largest diagonal entry."""
     return gesp(data, k, p=1)

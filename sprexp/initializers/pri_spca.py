@@ -4,14 +4,15 @@ import math
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate_direction
-from sprexp.methods.method import Count, NonNegative, Positive
+from sprexp.methods.method import Count, NonNegative, Positive, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import embed, hard_threshold, unit
 from sprexp.methods.spectral import apply_spectral, basis_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Liu et al., arXiv:2106.15358")
 def pri_spca(
     data: Measurements,
     k: int,

@@ -2,13 +2,14 @@ import math
 
 import numpy as np
 
-from sprexp.methods.method import Fraction
+from sprexp.measurements import Measurements
+from sprexp.methods.method import Fraction, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import top
 from sprexp.methods.spectral import principal_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Wang et al., arXiv:1611.07641", reads="columns")
 def sparta(data: Measurements, k: int, share: Fraction = 1 / 6) -> Solution:
     """Screening by y, then the direction that the best-aligned rows have in common.
 

@@ -1,12 +1,13 @@
 import numpy as np
 
-from sprexp.methods.method import NonNegative
+from sprexp.measurements import Measurements
+from sprexp.methods.method import NonNegative, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import top
 from sprexp.methods.spectral import principal_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Cai et al., arXiv:1506.03382", reads="columns")
 def thresholded(data: Measurements, k: int, alpha: NonNegative = 1.5) -> Solution:
     """The principal eigenvector of M(y) where its diagonal passes a threshold. Needs no k.
 

@@ -1,14 +1,15 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate_direction
-from sprexp.methods.method import Count, NonNegative, Positive
+from sprexp.methods.method import Count, NonNegative, Positive, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold, top, unit
 from sprexp.methods.spectral import apply_spectral, basis_vector, principal_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Cai et al., arXiv:2210.14628")
 def truncated_power(
     data: Measurements,
     k: int,

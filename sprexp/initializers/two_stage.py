@@ -1,12 +1,13 @@
 import numpy as np
 
 from sprexp.arrays import Array
-from sprexp.methods.method import Fraction
+from sprexp.measurements import Measurements
+from sprexp.methods.method import Fraction, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.spectral import principal_vector
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Xu and Eldar, arXiv:2606.21504", reads="columns")
 def two_stage(data: Measurements, k: int, support: Array, eps: Fraction = 0.1) -> Solution:
     """Stage two of the paper's Algorithm 1, on the support that the row's design selects.
 

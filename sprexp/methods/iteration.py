@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.losses import residual
-from sprexp.methods.solution import Solution
+from sprexp.methods.solution import RUNAWAY, Solution
 from sprexp.methods.sparse import phase
-from sprexp.model.measurements import Measurements
 
 FITTED = 1e-7  # a residual below this explains the data
 STALLED = 1e-9  # a relative step below this is at rest
-RUNAWAY = 10.0  # an iterate this many times the estimated norm has diverged
 
 
 def iterate(

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import linalg
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.sparse import embed, phase
-from sprexp.model.measurements import Measurements
 
 _GUESS_RESIDUAL = 0.4  # about what a constant leaves of Gaussian magnitudes
 _CHANCE = 1e-3

@@ -7,6 +7,7 @@ from sprexp.arrays import Array
 
 Status = Literal["converged", "max_iterations", "diverged"]
 STATUSES: tuple[Status, ...] = ("converged", "max_iterations", "diverged")
+RUNAWAY = 10.0  # an iterate this many times the estimated norm has diverged
 
 
 @dataclass(frozen=True, eq=False)

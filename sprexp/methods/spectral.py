@@ -5,8 +5,8 @@ from scipy.linalg import lapack
 
 from sprexp.arrays import Array
 from sprexp.kernels.gram import weighted_gram
+from sprexp.measurements import Measurements
 from sprexp.methods.sparse import embed
-from sprexp.model.measurements import Measurements
 
 
 def principal_vector(data: Measurements, weights: Array, support: Array) -> Array:

@@ -1,1 +1,1 @@
-"""What a method may see: a sensing matrix and the intensities measured through it."""
+"""The random model: the laws of signal, matrix and noise, and a trial drawn from them."""

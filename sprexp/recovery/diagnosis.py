@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sprexp.model.measurements import Measurements
+from sprexp.measurements import Measurements
 
 
 def likely_causes(data: Measurements, k: int, magnitudes: bool) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError
-from sprexp.model.measurements import Measurements
+from sprexp.measurements import Measurements
 
 
 class Problem(NamedTuple):

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from sprexp.arrays import Array
 from sprexp.errors import InputError, suggest
 from sprexp.initializers.esp import gesp
+from sprexp.measurements import Measurements
 from sprexp.methods.losses import could_be_chance, residual
 from sprexp.methods.sparse import hard_threshold
-from sprexp.model.measurements import Measurements
 from sprexp.recovery.diagnosis import likely_causes
 from sprexp.recovery.inputs import prepare
 from sprexp.solvers import SOLVERS

@@ -1,4 +1,4 @@
-"""Methods by kind and name, and the decorators that add to them."""
+"""Entries by kind and name, and the decorators that add to them."""
 
 import hashlib
 import inspect
@@ -11,18 +11,32 @@ from typing import Any, TypeVar, overload
 from sprexp.designs.builtin import DESIGNS, describe_design
 from sprexp.errors import InputError
 from sprexp.initializers import INITIALIZERS, describe_initializer
-from sprexp.methods.method import Method
+from sprexp.methods.method import Method, describe
+from sprexp.model.laws import LAWS, describe_law
 from sprexp.solvers import SOLVERS, describe_solver
 
 Catalogue = dict[str, dict[str, Method]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-BUILT_IN: Catalogue = {"design": DESIGNS, "initializer": INITIALIZERS, "solver": SOLVERS}
-RESERVED = {"design": ("energy", "f", "phi"), "initializer": (), "solver": ("initializer",)}
+BUILT_IN: Catalogue = {
+    "design": DESIGNS,
+    "initializer": INITIALIZERS,
+    "solver": SOLVERS,
+    **LAWS,
+    "metric": {},
+}
+RESERVED = dict.fromkeys(BUILT_IN, ()) | {
+    "design": ("energy", "f", "phi"),
+    "solver": ("initializer",),
+}
 _SIGNATURES = {
     "design": (1, "y) or (t, n"),
     "initializer": (2, "data, k"),
     "solver": (3, "data, k, start"),
+    "sensing": (3, "rng, m, n"),
+    "signal": (3, "rng, n, k"),
+    "noise": (3, "rng, u, sigma"),
+    "metric": (2, "estimate, x"),
 }
 
 
@@ -73,8 +87,32 @@ def initializer(function: Function) -> Function:
 
 
 def solver(function: Function) -> Function:
-    """Register f(data, k, start, **parameters), which returns a vector or a Solution."""
+    """Register f(data, k, start, **parameters), which returns its estimate or yields iterates."""
     _add("solver", function, lambda: describe_solver(function, ""))
+    return function
+
+
+def signal(function: Function) -> Function:
+    """Register f(rng, n, k, **parameters), which returns x."""
+    _add("signal", function, lambda: describe_law(function, ""))
+    return function
+
+
+def sensing(function: Function) -> Function:
+    """Register f(rng, m, n, **parameters), which returns an array or a SciPy LinearOperator."""
+    _add("sensing", function, lambda: describe_law(function, ""))
+    return function
+
+
+def noise(function: Function) -> Function:
+    """Register f(rng, u, sigma, **parameters), which returns y for a signal of unit norm."""
+    _add("noise", function, lambda: describe_law(function, ""))
+    return function
+
+
+def metric(function: Function) -> Function:
+    """Register f(estimate, x), which returns a number. The estimate comes aligned to x."""
+    _add("metric", function, lambda: describe(function.__name__, function, "", inputs=2))
     return function
 
 
@@ -89,7 +127,8 @@ def _add(kind: str, function: Callable[..., Any], describe: Callable[[], Method]
     method, target = describe(), _targets[-1][kind]
     name = method.name.lower()
     # A notebook may run a cell again; two plug-in files may not share a name.
-    if name in BUILT_IN[kind] or (name in target and len(_targets) > 1):
+    taken = BUILT_IN[kind].get(name)
+    if (taken and not taken.yields_name) or (name in target and len(_targets) > 1):
         raise InputError(f"there is already a {kind} named '{name}'. Rename the function.")
     for parameter in method.parameters:
         if parameter.lower() in ("name", "label", *RESERVED[kind]):

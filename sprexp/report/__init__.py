@@ -1,1 +1,1 @@
-"""Figures, tables and the HTML page, from stored runs."""
+"""What `sprexp plot` writes: files of figures and tables, and the page."""

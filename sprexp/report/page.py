@@ -9,9 +9,9 @@ import jinja2
 import pandas as pd
 import yaml
 
-from sprexp.report.markup import Table
-from sprexp.report.text import check_table, check_tally
+from sprexp.paper.tables import check_table, check_tally
 from sprexp.store.run import Run
+from sprexp.tables.markup import Table
 from sprexp.version import __version__
 
 

@@ -9,24 +9,25 @@ from typing import NamedTuple
 
 import matplotlib.style
 
-from sprexp.analysis.check import check
-from sprexp.analysis.published import PAPER_RUNS, paper_rows
 from sprexp.analysis.scaling import fit_exponents
 from sprexp.analysis.spreadsheet import csv_text
 from sprexp.analysis.summary import summarize
 from sprexp.errors import InputError
+from sprexp.figures.frame import Picture
+from sprexp.figures.prediction import can_predict
+from sprexp.figures.run_figures import run_figures
+from sprexp.figures.scaling_figures import scaling_figures
+from sprexp.figures.style import COLUMN_INCHES, RC
 from sprexp.files import write_text
-from sprexp.report.frame import Picture
-from sprexp.report.markup import Table, latex, markdown
+from sprexp.paper.check import check
+from sprexp.paper.figures import has_paper_shape, paper_figures
+from sprexp.paper.published import PAPER_RUNS, paper_rows
+from sprexp.paper.tables import table_ii
 from sprexp.report.page import Image, Section, page
-from sprexp.report.paper_figures import has_paper_shape, paper_figures
-from sprexp.report.prediction import can_predict
-from sprexp.report.run_figures import run_figures
-from sprexp.report.scaling_figures import scaling_figures
-from sprexp.report.style import COLUMN_INCHES, RC
-from sprexp.report.tables import exponent_table, run_tables, table_ii
-from sprexp.report.text import result_notes
 from sprexp.store.run import Run, find_runs, load
+from sprexp.tables.markup import Table, latex, markdown
+from sprexp.tables.run_tables import exponent_table, run_tables
+from sprexp.tables.text import result_notes
 
 
 class Report(NamedTuple):

@@ -16,11 +16,11 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.kernels.amp import measurement_step, signal_step
+from sprexp.measurements import Measurements
 from sprexp.methods.losses import could_be_chance, residual
-from sprexp.methods.method import Count, Fraction
+from sprexp.methods.method import Count, Fraction, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold
-from sprexp.model.measurements import Measurements
 from sprexp.solvers.htp import htp
 
 f32 = np.float32
@@ -38,6 +38,7 @@ _DIAGONAL_WEIGHT, _DIAGONAL_CAP, _DIAGONAL_RATE = 1.15, 0.15, 0.07
 _PRIOR_RATE = 0.09
 
 
+@built_in("after Schniter and Rangan, arXiv:1405.5618")
 def amp(
     data: Measurements,
     k: int,

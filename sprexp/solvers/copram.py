@@ -1,14 +1,15 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate
 from sprexp.methods.losses import least_squares
-from sprexp.methods.method import Count, Natural
+from sprexp.methods.method import Count, Natural, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold, phase, top
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Jagatap and Hegde, arXiv:1705.06412")
 def copram(
     data: Measurements, k: int, start: Array, iterations: Natural = 0, inner: Count = 10
 ) -> Solution:

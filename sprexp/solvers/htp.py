@@ -1,14 +1,15 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate
 from sprexp.methods.losses import amplitude_gradient, least_squares
-from sprexp.methods.method import Count, Positive
+from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import phase, top
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Cai et al., arXiv:2005.08777")
 def htp(
     data: Measurements, k: int, start: Array, step: Positive = 0.95, iterations: Count = 200
 ) -> Solution:

@@ -1,12 +1,11 @@
 import numpy as np
 
 from sprexp.arrays import Array
-from sprexp.methods.iteration import RUNAWAY
+from sprexp.measurements import Measurements
 from sprexp.methods.losses import residual
-from sprexp.methods.method import Count, Positive
-from sprexp.methods.solution import Solution
+from sprexp.methods.method import Count, Positive, built_in
+from sprexp.methods.solution import RUNAWAY, Solution
 from sprexp.methods.sparse import hard_threshold
-from sprexp.model.measurements import Measurements
 from sprexp.solvers.htp import htp
 
 _LOSS_TOLERANCE = 1e-7
@@ -14,6 +13,7 @@ _PROMISING = 0.05  # the residual of a pruned iterate that has found the signal'
 _CHECK_EVERY = 100
 
 
+@built_in("Wu and Rebeschini, arXiv:2006.01065")
 def hwf(
     data: Measurements,
     k: int,

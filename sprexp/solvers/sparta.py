@@ -1,13 +1,14 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate
-from sprexp.methods.method import Count, Positive
+from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold, phase
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Wang et al., arXiv:1611.07641")
 def sparta(
     data: Measurements,
     k: int,

@@ -1,14 +1,15 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import FITTED
 from sprexp.methods.losses import intensity_gradient, residual
-from sprexp.methods.method import Count, Natural
+from sprexp.methods.method import Count, Natural, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import embed, hard_threshold, top, unit
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Xu et al., arXiv:2206.02480")
 def spr(
     data: Measurements,
     k: int,

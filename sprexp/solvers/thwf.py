@@ -1,13 +1,14 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate
-from sprexp.methods.method import Count, NonNegative, Positive
+from sprexp.methods.method import Count, NonNegative, Positive, built_in
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import phase
-from sprexp.model.measurements import Measurements
 
 
+@built_in("Cai et al., arXiv:1506.03382")
 def thwf(
     data: Measurements,
     k: int,

@@ -2,12 +2,13 @@ import numpy as np
 
 from sprexp.arrays import Array, aligned_empty, padded
 from sprexp.kernels.twf import descend
-from sprexp.methods.iteration import RUNAWAY, STALLED
-from sprexp.methods.method import Count, Positive
-from sprexp.methods.solution import STATUSES, Solution
-from sprexp.model.measurements import Measurements
+from sprexp.measurements import Measurements
+from sprexp.methods.iteration import STALLED
+from sprexp.methods.method import Count, Positive, built_in
+from sprexp.methods.solution import RUNAWAY, STATUSES, Solution
 
 
+@built_in("Xu and Eldar, arXiv:2606.21504, supplement", reads="planes")
 def twf(
     data: Measurements, k: int, start: Array, step: Positive = 0.05, iterations: Count = 500
 ) -> Solution:

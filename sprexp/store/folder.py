@@ -13,7 +13,7 @@ import pyarrow as pa
 from sprexp.errors import InputError
 from sprexp.files import TEMPORARY_SUFFIX, write_text
 from sprexp.store.rows import is_ours, merged, read_groups, write_rows
-from sprexp.store.schema import FORMAT_VERSION
+from sprexp.store.schema import FORMAT_VERSION, Layout, upgraded
 
 Manifest = dict[str, Any]
 
@@ -36,19 +36,19 @@ class RunFolder:
         """Parts come first: one that a live run folds away meanwhile is in the last file."""
         return [*self.parts(), *([self.trials] if self.trials.exists() else [])]
 
-    def tables(self, schema: pa.Schema) -> Iterator[pa.Table]:
+    def tables(self, layout: Layout) -> Iterator[pa.Table]:
         for path in self.row_files():
-            yield from read_groups(path, schema)
+            yield from read_groups(path, layout)
 
     def add(self, table: pa.Table) -> None:
         self._parts.mkdir(exist_ok=True)
         write_rows(self._parts / f"part-{uuid.uuid4().hex}.parquet", table.schema, [table])
 
-    def fold(self, schema: pa.Schema) -> None:
+    def fold(self, layout: Layout) -> None:
         """Move the parts' rows into trials.parquet. A crash midway only leaves rows twice."""
         parts = self.parts()
         if parts:
-            write_rows(self.trials, schema, merged(self.row_files(), schema))
+            write_rows(self.trials, layout.schema, merged(self.row_files(), layout))
             self._remove(parts)
 
     def set_aside(self, damaged: Path) -> Path:
@@ -72,7 +72,7 @@ class RunFolder:
                 f"{self.manifest} is missing or damaged, so the meaning of the rows beside it is "
                 "unknown. Restore it, or start over with 'sprexp run --fresh'."
             ) from None
-        return manifest
+        return upgraded(manifest)
 
     def write_manifest(self, manifest: Manifest) -> None:
         write_text(self.manifest, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")

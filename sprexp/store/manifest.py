@@ -10,11 +10,12 @@ from typing import Any
 
 import psutil
 
+from sprexp.axes import KINDS, LAWS
 from sprexp.config.experiment import Experiment
 from sprexp.errors import InputError
 from sprexp.kernels.draws import GENERATOR
 from sprexp.store.folder import Manifest
-from sprexp.store.schema import FORMAT_VERSION, SERIES
+from sprexp.store.schema import FORMAT_VERSION
 from sprexp.version import __version__
 
 Labels = dict[str, set[str]]
@@ -25,14 +26,16 @@ def refuse_conflicts(stored: Manifest, labels: Labels, experiment: Experiment, p
 
     `labels` are those that have rows: one that has none yet is free to change.
     """
-    changes = _differences("", stored["model"], experiment.model_keys())
+    shared = experiment.shared_keys()
+    changes = _differences("", {key: stored["model"][key] for key in shared}, shared)
     ways_out = "another name (--set name=NEW)"
-    for kind in SERIES:
+    same_model = not changes
+    for kind, key in KINDS.items():
         for choice in experiment.choices(kind):
-            before = stored["methods"][f"{kind}s"].get(choice.label)
+            before = stored["methods"][key].get(choice.label)
             if before and choice.label in labels[kind]:
                 changes += _differences(f"{kind} '{choice.label}': ", before, choice.definition())
-    if changes and stored["model"] == experiment.model_keys():
+    if changes and same_model:
         ways_out += " or a new label for the method"
     if changes:
         raise InputError(
@@ -59,11 +62,19 @@ def _shown(value: Any) -> str:
 
 def begun_manifest(experiment: Experiment, stored: Manifest | None) -> Manifest:
     """The record of a run that is about to compute. It keeps the meaning of earlier labels."""
-    methods = {
-        f"{kind}s": (stored["methods"][f"{kind}s"] if stored else {})
-        | {choice.label: choice.definition() for choice in experiment.choices(kind)}
-        for kind in SERIES
-    }
+    methods, entries = {}, {}
+    for kind, key in KINDS.items():
+        listed = {choice.label: choice for choice in experiment.choices(kind)}
+        methods[key] = (stored["methods"][key] if stored else {}) | {
+            label: choice.definition() for label, choice in listed.items()
+        }
+        entries[kind] = {
+            label: {"legend": choice.legend, "columns": choice.columns(kind in LAWS)}
+            for label, choice in listed.items()
+        }
+        earlier = stored["entries"][kind] if stored else {}
+        entries[kind] |= {label: entry for label, entry in earlier.items() if label not in listed}
+    listed_series = [list(series.labels) for series in experiment.series]
     libraries = ("numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
     return {
         "format_version": FORMAT_VERSION,
@@ -72,6 +83,10 @@ def begun_manifest(experiment: Experiment, stored: Manifest | None) -> Manifest:
         "config": experiment.resolved(),
         "model": experiment.model_keys(),
         "methods": methods,
+        "entries": entries,  # in the config's order, and then those that it no longer lists
+        "series": listed_series
+        + [s for s in (stored or {}).get("series", []) if s not in listed_series],
+        "format_1_columns": stored.get("format_1_columns", {}) if stored else {},
         "bit_generator": GENERATOR,
         "versions": {"sprexp": __version__, "python": platform.python_version()}
         | {name: metadata.version(name) for name in libraries},

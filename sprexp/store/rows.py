@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sprexp.files import replacing
-from sprexp.store.schema import KEY, MARK
+from sprexp.store.schema import KEY, MARK, Layout
 
 GROUP_ROWS = 32_768
 
@@ -23,7 +23,10 @@ def write_rows(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> Non
     with (
         replacing(path) as file,
         pq.ParquetWriter(
-            file, schema, write_page_checksum=True, use_dictionary=[*KEY, "status"]
+            file,
+            schema,
+            write_page_checksum=True,
+            use_dictionary=[*KEY, "status", "success_level", "support_recall"],
         ) as writer,
     ):
         for table in tables:
@@ -31,18 +34,20 @@ def write_rows(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> Non
 
 
 def read_groups(
-    path: Path, schema: pa.Schema, groups: Sequence[int] | None = None
+    path: Path, layout: Layout | None, groups: Sequence[int] | None = None
 ) -> Iterator[pa.Table]:
-    """A file's row groups, as far as `schema` names their columns, verified by checksum."""
+    """A file's row groups in the layout, verified by checksum. Without one, just their trials."""
     # Opened here, so that a missing or forbidden file is not mistaken for a damaged one.
     with path.open("rb") as file:
         try:
             reader = pq.ParquetFile(file, page_checksum_verification=True)
             for group in range(reader.num_row_groups) if groups is None else groups:
-                table = reader.read_row_group(group, schema.names, use_threads=False)
+                table = reader.read_row_group(
+                    group, None if layout else ["trial"], use_threads=False
+                )
                 if table.num_rows != reader.metadata.row_group(group).num_rows:
                     raise ValueError("rows are missing")
-                yield table.select(schema.names).cast(schema)
+                yield layout.conform(table) if layout else table
         except (OSError, ValueError, KeyError, pa.ArrowException) as error:
             if isinstance(error, MemoryError):
                 raise
@@ -68,11 +73,11 @@ def in_order(table: pa.Table) -> pa.Table:
     return table.filter(np.append(True, ~repeats)) if repeats.any() else table
 
 
-def merged(paths: Sequence[Path], schema: pa.Schema) -> Iterator[pa.Table]:
+def merged(paths: Sequence[Path], layout: Layout) -> Iterator[pa.Table]:
     """All the files' rows in order, a window of trials at a time, so that memory stays flat."""
     spans, rows_of = [], Counter[int]()
     for path in paths:
-        for group, table in enumerate(read_groups(path, pa.schema([schema.field("trial")]))):
+        for group, table in enumerate(read_groups(path, None)):
             trials, counts = np.unique(table["trial"].to_numpy(), return_counts=True)
             rows_of.update(dict(zip(trials.tolist(), counts.tolist(), strict=True)))
             if trials.size:
@@ -83,7 +88,7 @@ def merged(paths: Sequence[Path], schema: pa.Schema) -> Iterator[pa.Table]:
             table.filter(inside)
             for path, group, low, high in spans
             if low <= last and high >= first
-            for table in read_groups(path, schema, [group])
+            for table in read_groups(path, layout, [group])
         ]
         yield in_order(pa.concat_tables(pieces))
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sprexp.errors import InputError
 from sprexp.store.folder import Manifest, RunFolder
 from sprexp.store.rows import DamagedFileError, in_order, read_groups
-from sprexp.store.schema import SERIES, row_schema
+from sprexp.store.schema import SERIES, Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,10 +42,10 @@ class Run:
         if not self.complete:
             notes.append(f"The run '{self.name}' is unfinished. 'sprexp run' goes on with it.")
             notes += [
-                f"{self.name}: the {kind} '{entry['label']}' has no rows."
+                f"{self.name}: the {kind} '{label}' has no rows."
                 for kind in SERIES
-                for entry in self.config[f"{kind}s"]
-                if not (self.rows[kind] == entry["label"]).any()
+                for label in self.manifest["entries"][kind]
+                if not (self.rows[kind] == label).any()
             ]
         return notes
 
@@ -63,17 +63,22 @@ def load(path: str | os.PathLike[str]) -> Run:
         raise InputError(f"{path} holds several runs. Name one of: {names}.")
     folder = RunFolder(folders[0])
     manifest = folder.read_manifest()
-    schema = row_schema(manifest["model"]["plugin_gap"])
-    tables, damaged = [schema.empty_table()], []
+    layout = Layout(manifest)
+    tables, damaged = [layout.schema.empty_table()], []
     for file in [*folder.parts(), folder.trials]:
         try:
-            tables += list(read_groups(file, schema))
+            tables += list(read_groups(file, layout))
         except FileNotFoundError:  # not written yet, or just folded by a live run
             continue
         except DamagedFileError:
             damaged.append(file)
     rows = in_order(pa.concat_tables(tables)).to_pandas()
     rows.attrs["success"] = manifest["config"]["success"]
+    rows.attrs["series"] = manifest.get("series", [])
+    rows.attrs["legends"] = {
+        kind: {label: entry["legend"] for label, entry in entries.items() if entry.get("legend")}
+        for kind, entries in manifest["entries"].items()
+    }
     return Run(folder.path, rows, manifest, tuple(damaged))
 
 

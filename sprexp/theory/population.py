@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from sprexp.arrays import Array
-from sprexp.config.choices import read_choice
 from sprexp.config.consistency import usable_design
+from sprexp.config.entries import read_choice
 from sprexp.config.experiment import Choice
 from sprexp.config.node import from_python
 from sprexp.designs.builtin import SPH_EXACT_LEAST_N

@@ -1,0 +1,108 @@
+"""One trial's signal, matrix and intensities."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sprexp.arrays import Array
+from sprexp.errors import InputError
+from sprexp.kernels.gram import intensities
+from sprexp.measurements import Measurements
+from sprexp.model.channel import Channel
+from sprexp.model.setting import Setting
+from sprexp.model.streams import Streams, stream_key
+from sprexp.operators.matrix_free import OperatorSensing
+from sprexp.operators.sensing import GaussianSensing, GivenSensing, Sensing
+
+
+class Instance(NamedTuple):
+    x: Array
+    data: Measurements
+
+
+def draw(setting: Setting, m: int, trial: int) -> Instance:
+    """The streams depend on no law and no noise level, which pairs all of those."""
+    identity = _identity(setting, m, trial)
+    x, support = _draw_signal(setting, identity)
+    sensing = _draw_sensing(setting, identity, m)
+    y = _intensities(sensing, x, support)
+    channel = Channel.of(setting, sensing.is_complex)
+    if channel.is_noisy or channel.outliers:
+        rng = Streams(identity, "noise", sensing.is_complex)
+        y = channel.measure(rng, y, lambda: _product(sensing, x, support), setting.norm)
+    key = stream_key(identity, "methods").tolist()
+    return Instance(x, Measurements(sensing, y, setting.is_complex, key))
+
+
+def specimen(setting: Setting, m: int) -> Measurements:
+    """Data of this setting's kind, with made-up intensities: to see what can run on them.
+
+    A law that cannot have these sizes raises an InputError.
+    """
+    identity = _identity(setting, m, 0)
+    if setting.signal.method.code or setting.signal.parameters:
+        _draw_signal(setting, identity)
+    sensing = _draw_sensing(setting, identity, m)
+    return Measurements(sensing, np.broadcast_to(1.0, m), setting.is_complex)
+
+
+def _identity(setting: Setting, m: int, trial: int) -> str:
+    size = m if setting.sampling == "independent" else 0
+    return f"{setting.seed},{setting.n},{setting.k},{trial},{size}"
+
+
+def _draw_signal(setting: Setting, identity: str) -> tuple[Array, Array]:
+    """x, and its support in the order in which sums run over it."""
+    rng, n = Streams(identity, "signal", setting.is_complex), setting.n
+    x = np.asarray(setting.signal(rng, n, setting.k))
+    if x.shape != (n,) or x.dtype.kind not in "biufc" or not np.isfinite(x).all() or not x.any():
+        raise InputError(
+            f"the signal returned {x.dtype} of shape {x.shape}. Return n = {n} finite numbers, "
+            "not all zero."
+        )
+    if not setting.is_complex and x.imag.any():
+        raise InputError("the signal is complex, but the field is real. Look at rng.is_complex.")
+    x = x.astype(complex) if setting.is_complex else x.real.astype(float)
+    # The trial's own order fixes the rounding, on which stored rows depend.
+    support = rng.support(n, setting.k)
+    if not np.count_nonzero(x[support]) == np.count_nonzero(x) == setting.k:
+        support = np.flatnonzero(x)
+    x[support] *= setting.norm / np.sqrt((np.abs(x[support]) ** 2).sum())
+    return x, support
+
+
+def _draw_sensing(setting: Setting, identity: str, m: int) -> Sensing:
+    A: Any = setting.sensing(Streams(identity, "sensing", setting.is_complex), m, setting.n)
+    if isinstance(A, Sensing):
+        return A
+    if not hasattr(A, "matvec"):
+        A = np.asarray(A.toarray() if hasattr(A, "toarray") else A)
+    if A.shape != (m, setting.n):
+        raise InputError(
+            f"the sensing returned shape {A.shape}. Return an array or a LinearOperator of m by n "
+            f"= {m} by {setting.n}."
+        )
+    return OperatorSensing(A) if hasattr(A, "matvec") else GivenSensing(A)
+
+
+def _intensities(sensing: Sensing, x: Array, support: Array) -> Array:
+    if not isinstance(sensing, GaussianSensing):
+        return np.abs(_product(sensing, x, support)) ** 2
+    # `draw` keeps no columns: which ones were drawn first would give the support away.
+    real, imag, _ = sensing.draw(support, sensing.rows)
+    return intensities(real, imag, x[support].astype(complex), sensing.rows)
+
+
+def _product(sensing: Sensing, x: Array, support: Array) -> Array:
+    if not isinstance(sensing, GaussianSensing):
+        return sensing.forward(x, sensing.rows)
+    real, imag, _ = sensing.draw(support, sensing.rows)
+    columns = real + 1j * imag if sensing.is_complex else real
+    return (x[support, None] * columns).sum(axis=0)[: sensing.rows]
+
+
+def remarks(setting: Setting, data: Measurements, screens: bool) -> list[str]:
+    """What a user should know before a run on such data. `screens`: whether designs are in use."""
+    if data.is_complex and not data.sensing.is_complex:
+        return ["A real A cannot tell a complex x from its conjugate."]
+    return []

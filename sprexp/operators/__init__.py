@@ -1,0 +1,1 @@
+"""The matrix A, stored or not, behind the one interface `Sensing`."""

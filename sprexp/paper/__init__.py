@@ -1,0 +1,1 @@
+"""Xu and Eldar's paper: its published values, the check against them, its figures and table."""

@@ -1,0 +1,1 @@
+"""Results as tables, for the terminal, the page and a paper."""
