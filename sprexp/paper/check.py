@@ -8,10 +8,10 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import special
 
-from sprexp.analysis import published
 from sprexp.analysis.compare import differences, paired
 from sprexp.analysis.rows import RISING, select
 from sprexp.errors import InputError
+from sprexp.paper import published
 from sprexp.paper.published import PAPER_RUNS, PaperRun, paper_rows
 from sprexp.store.run import Run, find_runs, load
 from sprexp.theory import quantities

@@ -10,7 +10,7 @@ from sprexp.paper.check import AGREES, DISAGREES, NOT_RUN, TOO_FEW
 from sprexp.paper.published import PAPER_RUNS, TABLE_II, paper_rows
 from sprexp.store.run import Run
 from sprexp.tables.markup import Table
-from sprexp.tables.run_tables import unfinished
+from sprexp.tables.run_tables import fixed, unfinished
 from sprexp.tables.text import number
 
 
@@ -25,18 +25,16 @@ def table_ii(run: Run) -> Iterator[Table]:
     numbers = ours[["m", "trials", *names]].rename(columns=names)
     text = pd.DataFrame({"m": numbers["m"].astype(str)})
     text["surrogate"], text["exact profile"] = (
-        _fixed(numbers["surrogate"]),
-        _fixed(numbers["exact"]),
+        fixed(numbers["surrogate"]),
+        fixed(numbers["exact"]),
     )
-    text["Δ × 10⁴"] = (
-        _fixed(numbers["delta"] * 1e4, 1) + " ± " + _fixed(numbers["delta_se"] * 1e4, 1)
-    )
+    text["Δ × 10⁴"] = fixed(numbers["delta"] * 1e4, 1) + " ± " + fixed(numbers["delta_se"] * 1e4, 1)
     if paper_rows(run)["design"].nunique() > 1:
         columns = ["paper_surrogate", "paper_exact", "paper_delta"]
         numbers = numbers.join(pd.DataFrame.from_dict(TABLE_II, "index", columns=columns), on="m")
-        text["paper: surrogate"] = _fixed(numbers["paper_surrogate"])
-        text["paper: exact"] = _fixed(numbers["paper_exact"])
-        text["paper: Δ × 10⁴"] = _fixed(numbers["paper_delta"] * 1e4, 1)
+        text["paper: surrogate"] = fixed(numbers["paper_surrogate"])
+        text["paper: exact"] = fixed(numbers["paper_exact"])
+        text["paper: Δ × 10⁴"] = fixed(numbers["paper_delta"] * 1e4, 1)
     caption = (
         f"Mean support energy capture at n = {ours['n'][0]}, k = {ours['k'][0]}, from "
         f"{ours['trials'].min()} trials{unfinished(run)}. Δ is the paired difference, surrogate "
@@ -64,7 +62,3 @@ def check_tally(findings: pd.DataFrame) -> str:
     }
     shown = [v for v in words if v in counts or v == DISAGREES]
     return ", ".join(f"{counts.get(verdict, 0)} {words[verdict]}" for verdict in shown) + "."
-
-
-def _fixed(values: pd.Series, places: int = 4) -> pd.Series:
-    return values.map(lambda value: number(value, f".{places}f").replace("-", "−"))

@@ -28,8 +28,8 @@ def run_tables(run: Run) -> Iterator[Table]:
 
 def exponent_table(run: Run, exponents: pd.DataFrame) -> Table:
     text = exponents[["series", "quantity", "factor"]].assign(
-        exponent=_fixed(exponents["exponent"], 2) + " ± " + _fixed(exponents["half_width"], 2),
-        paper=_fixed(exponents["paper"], 0),
+        exponent=fixed(exponents["exponent"], 2) + " ± " + fixed(exponents["half_width"], 2),
+        paper=fixed(exponents["paper"], 0),
     )
     caption = f"{run.name}{unfinished(run)}: fitted exponents with 95% intervals."
     return Table(f"{run.name}_exponents", caption, text, exponents)
@@ -37,3 +37,7 @@ def exponent_table(run: Run, exponents: pd.DataFrame) -> Table:
 
 def unfinished(run: Run) -> str:
     return "" if run.complete else " (unfinished run)"
+
+
+def fixed(values: pd.Series, places: int = 4) -> pd.Series:
+    return values.map(lambda value: number(value, f".{places}f").replace("-", "−"))
