@@ -136,32 +136,31 @@ def descend(
     imag: Array,
     coarse: tuple[Array, Array, float],
     y: Array,
-    start: Array,
+    state: tuple[Array, Array, Array, Array],
     k: int,
     step: float,
     iterations: int,
     limits: tuple[float, float],
     work: Array,
-) -> tuple[Array, int, int]:
+) -> tuple[Array, Array, int, int, bool]:
     """The last iterate, its status and the steps taken.
 
     `coarse` is both planes from `quantize`, with their unit.
     `limits` are the relative step that counts as rest and the norm that counts as divergence.
     `work` is scratch space: four rows of the padded length.
     """
-    n, m = start.size, y.size
+    support, z, bounds, norms = state
+    n, m = bounds.size, y.size
     stalled, runaway = limits
     r, r0 = work[:2], work[2:]
-    r0[:] = 0.0
     coarse_real, coarse_imag, unit = coarse
     single, rounding = np.empty(r.shape, f32), unit * np.sqrt(m / 2)  # rounding >= ‖A_j - coarse‖
-    norms = unit * _column_norms(coarse_real, coarse_imag, m) * (1 + m * _EPSILON) + rounding
+    if not norms[0]:
+        norms[:] = unit * _column_norms(coarse_real, coarse_imag, m) * (1 + m * _EPSILON) + rounding
     slack = (rounding + norms * (m + 4) * _EPSILON) / m
-    support = np.flatnonzero(start)
-    z = start[support]
     # Of step · |g_j|: infinite until first computed, and -1 on the support.
-    bounds, entrants = np.where(start == 0, np.inf, -1.0), np.empty(n + 1, np.int64)
-    status, count = MAX_ITERATIONS, 0
+    entrants = np.empty(n + 1, np.int64)
+    status, count, ended = MAX_ITERATIONS, 0, False
     while count < iterations:
         count += 1
         _residual(real, imag, support, z, y, r)
@@ -193,14 +192,14 @@ def descend(
             v, pool = v[kept], pool[kept]
         size, distance = np.sqrt(_power(v).sum()), np.sqrt(moved.sum())
         if not size <= runaway:
-            status = DIVERGED
+            status, ended = DIVERGED, True
             break
         bounds[support] = np.inf
         bounds[pool] = -1.0
         support, z = pool, v
         status = CONVERGED if distance <= stalled * size else MAX_ITERATIONS
         if distance <= _FIXED_POINT * size:
+            ended = True
             break
-    x = np.zeros(n, np.complex128)
-    x[support] = z
-    return x, status, count
+    work[2:] = r0
+    return support, z, status, count, ended

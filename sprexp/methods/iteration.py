@@ -1,22 +1,25 @@
 """The stopping rules that iterative methods share. None of them sees the true signal."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
+from sprexp.methods.driver import Steps
 from sprexp.methods.losses import residual
 from sprexp.methods.solution import RUNAWAY, Solution
 from sprexp.methods.sparse import phase
 
 FITTED = 1e-7  # a residual below this explains the data
 STALLED = 1e-9  # a relative step below this is at rest
+_ALL_TRACED_UNTIL, _THINNING = 100, 1.05
 
 
 def iterate(
     data: Measurements, start: Array, step: Callable[[Array, Array], Array], iterations: int
-) -> Solution:
+) -> Steps:
     """Repeat z = step(z, A z) until it fits, stalls or runs away."""
     z, u = start, data.forward(start)
     for count in range(1, iterations + 1):
@@ -27,9 +30,32 @@ def iterate(
             return Solution(z, "diverged", count)
         moved = np.linalg.norm(new - z)
         z, u = new, data.forward(new)
+        yield z
         if moved <= STALLED * size or residual(data, u) < FITTED:
             return Solution(z, "converged", count)
     return Solution(z, "max_iterations", iterations)
+
+
+def rescaled(steps: Steps, factor: float, earlier: int = 0) -> Steps:
+    """The same iterates times `factor`, counted on from `earlier` ones."""
+    count = 0
+    while True:
+        try:
+            step = next(steps)
+        except StopIteration as end:
+            return end.value.scaled(factor)
+        z, count = (step.x, step.iterations) if isinstance(step, Solution) else (step, count + 1)
+        yield Solution(z * factor, "max_iterations", earlier + count)
+
+
+def stretches(data: Measurements, iterations: int) -> Iterator[tuple[int, int]]:
+    """From and to which count a compiled loop runs at a time: all at once, unless it is traced."""
+    done = 0
+    while done < iterations:
+        wanted = done + 1 if done < _ALL_TRACED_UNTIL else math.ceil(done * _THINNING)
+        stop = min(wanted, iterations) if data.traced else iterations
+        yield done, stop
+        done = stop
 
 
 def iterate_direction(start: Array, step: Callable[[Array], Array], iterations: int) -> Solution:

@@ -2,17 +2,18 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
+from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.iteration import iterate
 from sprexp.methods.losses import least_squares
 from sprexp.methods.method import Count, Natural, built_in
-from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold, phase, top
 
 
 @built_in("Jagatap and Hegde, arXiv:1705.06412")
+@iterative
 def copram(
     data: Measurements, k: int, start: Array, iterations: Natural = 0, inner: Count = 10
-) -> Solution:
+) -> Steps:
     """Phases from the estimate, then CoSaMP, in turn (iterations 0: 30 real, 200 complex).
 
     Complex phases converge only linearly, hence their higher cap. It needs m >= 3k to work.
@@ -29,4 +30,6 @@ def copram(
             u = data.forward(z)
         return z
 
-    return iterate(data, start, advance, iterations or (200 if data.is_complex else 30))
+    return (
+        yield from iterate(data, start, advance, iterations or (200 if data.is_complex else 30))
+    )

@@ -2,6 +2,8 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
+from sprexp.methods.driver import Steps, iterative
+from sprexp.methods.iteration import rescaled
 from sprexp.methods.losses import residual
 from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.solution import RUNAWAY, Solution
@@ -14,6 +16,7 @@ _CHECK_EVERY = 100
 
 
 @built_in("Wu and Rebeschini, arXiv:2006.01065")
+@iterative
 def hwf(
     data: Measurements,
     k: int,
@@ -23,7 +26,7 @@ def hwf(
     iterations: Count = 1000,
     restarts: Count = 3,
     polish: bool = True,
-) -> Solution:
+) -> Steps:
     """Hadamard Wirtinger flow from single spikes, finished by HTP.
 
     Descent on z = p² - q² from p = q = alpha keeps z nearly sparse without a threshold. The first
@@ -36,17 +39,18 @@ def hwf(
     matrix = normal.matrix.astype(np.complex64 if data.is_complex else np.float32)
     best, least, steps = Solution(start), np.inf, 0
     for spike in [first, *others][:restarts]:
-        flow = _flow(normal, matrix, k if polish else None, spike, step, alpha, iterations)
+        run = _flow(normal, matrix, k if polish else None, spike, step, alpha, iterations)
+        flow = yield from rescaled(run, data.scale, steps)
         steps += flow.iterations
         if polish and flow.status != "diverged":
-            flow = htp(normal, k, hard_threshold(flow.x, k))
+            flow = htp(data, k, hard_threshold(flow.x, k))
         # With m < n a dense vector can fit the data, so restarts are ranked after pruning.
-        misfit = residual(normal, normal.forward(hard_threshold(flow.x, k)))
+        misfit = residual(data, data.forward(hard_threshold(flow.x, k)))
         if misfit < least:
             best, least = flow, misfit
         if least < _PROMISING:
             break
-    return Solution(best.x * data.scale, best.status, steps)
+    return Solution(best.x, best.status, steps)
 
 
 def _flow(
@@ -57,7 +61,7 @@ def _flow(
     step: float,
     alpha: float,
     iterations: int,
-) -> Solution:
+) -> Steps:
     """One run in single precision. Given k, it ends once its k largest entries nearly fit."""
     parts = 1 + data.is_complex  # real and imaginary parts each have their own p and q
     y = data.y.astype(np.float32)
@@ -81,4 +85,6 @@ def _flow(
             if not np.linalg.norm(new) <= RUNAWAY:
                 return Solution(z.astype(data.dtype), "diverged", count)
         z = new
+        if data.traced:
+            yield z.astype(data.dtype)
     return Solution(z.astype(data.dtype), "max_iterations", iterations)

@@ -2,17 +2,18 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
-from sprexp.methods.iteration import iterate
+from sprexp.methods.driver import Steps, iterative
+from sprexp.methods.iteration import iterate, rescaled
 from sprexp.methods.losses import amplitude_gradient
 from sprexp.methods.method import Count, Positive, built_in
-from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import embed, top
 
 
 @built_in("Cai et al., arXiv:2309.02046")
+@iterative
 def newton(
     data: Measurements, k: int, start: Array, step: Positive = 0.95, iterations: Count = 100
-) -> Solution:
+) -> Steps:
     """Sparse Newton: an amplitude gradient picks the support, a Newton step on |Az|² the values."""
     unit = data.normalized()
 
@@ -21,7 +22,7 @@ def newton(
         columns, kept = unit.matrix.take(support, axis=1), z[support]
         return embed(kept + _newton_step(columns, kept, u, unit.y), support, data.n)
 
-    return iterate(unit, start / data.scale, advance, iterations).scaled(data.scale)
+    return (yield from rescaled(iterate(unit, start / data.scale, advance, iterations), data.scale))
 
 
 def _newton_step(columns: Array, kept: Array, u: Array, y: Array) -> Array:

@@ -2,13 +2,14 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
+from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.iteration import iterate
 from sprexp.methods.method import Count, Positive, built_in
-from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import hard_threshold, phase
 
 
 @built_in("Wang et al., arXiv:1611.07641")
+@iterative
 def sparta(
     data: Measurements,
     k: int,
@@ -16,7 +17,7 @@ def sparta(
     step: Positive = 1.0,
     gamma: Positive = 1.0,
     iterations: Count = 1000,
-) -> Solution:
+) -> Steps:
     """Sparse truncated amplitude flow.
 
     A hard-thresholded step on the amplitude loss, over the rows with |Az| >= sqrt(y)/(1 + gamma).
@@ -27,4 +28,4 @@ def sparta(
         gradient = data.adjoint(trusted * (u - data.magnitudes * phase(u)))
         return hard_threshold(z - step * gradient, k)
 
-    return iterate(data, start, advance, iterations)
+    return (yield from iterate(data, start, advance, iterations))

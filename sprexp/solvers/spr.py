@@ -2,6 +2,7 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
+from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.iteration import FITTED
 from sprexp.methods.losses import intensity_gradient, residual
 from sprexp.methods.method import Count, Natural, built_in
@@ -10,6 +11,7 @@ from sprexp.methods.sparse import embed, hard_threshold, top, unit
 
 
 @built_in("Xu et al., arXiv:2206.02480")
+@iterative
 def spr(
     data: Measurements,
     k: int,
@@ -17,7 +19,7 @@ def spr(
     iterations: Count = 100,
     inner: Count = 200,
     seed: Natural = 0,
-) -> Solution:
+) -> Steps:
     """Subspace phase retrieval: grow the support by the gradient, solve on it afresh, prune.
 
     Each round starts from a random point, drawn from `seed`, so only a fit ends the search. At the
@@ -37,6 +39,7 @@ def spr(
         misfit = residual(normal, normal.forward(pruned))
         if misfit < least:
             best, least = pruned, misfit
+        yield best * data.scale
         if misfit < FITTED:
             return Solution(best * data.scale, "converged", count)
     return Solution(best * data.scale, "max_iterations", iterations)

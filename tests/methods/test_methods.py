@@ -8,6 +8,7 @@ from helpers import run
 
 from sprexp import Measurements, Model, Solution, cosine_similarity, relative_error, simulate
 from sprexp.initializers import INITIALIZERS
+from sprexp.methods.driver import drive
 from sprexp.methods.solution import STATUSES
 from sprexp.solvers import SOLVERS
 
@@ -18,6 +19,7 @@ both_fields = pytest.mark.parametrize("field", ["complex", "real"])
 
 
 def call(kind, name, data, turn=1):
+    data = data.for_method(name)
     if kind == "solver":
         start = turn * INITIALIZERS["copram"].function(data, K).x
         start.flags.writeable = False
@@ -37,7 +39,7 @@ def test_contract(kind, name, field):
     assert solution.iterations >= (kind == "solver")
     if kind == "solver":
         assert relative_error(solution.x, x) < 1e-3
-    else:
+    elif name != "random":
         assert cosine_similarity(solution.x, x) > (0.5 if name == "spike" else 0.9)
     assert np.array_equal(data.matrix, A) and np.array_equal(data.y, y)
     assert np.array_equal(call(kind, name, data).x, solution.x)
@@ -88,3 +90,17 @@ def test_amps_error_follows_the_noise():
     rows = run(n=200, k=6, m=150, snr_db=[20, 40], trials=10, designs="sph", solvers="amp")
     medians = rows.groupby("snr_db")["final_error"].median()
     assert medians[20] < 0.1 and medians[40] < 0.01
+
+
+@both_fields
+@pytest.mark.parametrize("name", sorted(SOLVERS.keys() - {"amp"}))
+def test_a_trace_follows_the_iterates_and_changes_nothing(name, field):
+    _, data = simulate(N, K, M, model=Model(field=field, norm=5))
+    start, seen = INITIALIZERS["copram"].function(data, K).x, {}
+    traced = drive(SOLVERS[name], data, K, start, {}, seen.__setitem__)
+    alone = drive(SOLVERS[name], data, K, start, {})
+    assert np.array_equal(traced.x, alone.x)
+    assert (traced.status, traced.iterations) == (alone.status, alone.iterations)
+    assert list(seen) == sorted(seen) and max(seen) <= alone.iterations
+    assert set(range(1, min(alone.iterations, 101))) <= seen.keys()
+    assert relative_error(seen[max(seen)], alone.x) < 0.1  # in the data's own scale
