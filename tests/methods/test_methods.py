@@ -46,6 +46,8 @@ def test_contract(kind, name, field):
 
     # From bare arrays there is no signal to see. Scale and phase must not matter either.
     turn = np.exp(0.7j) if field == "complex" else -1
+    if name == "random":  # bare arrays have random numbers of their own
+        solution = call(kind, name, Measurements.from_arrays(A, y))
     for scale in (1, 1e-9, 37):
         bare = Measurements.from_arrays(turn * A, scale**2 * y)
         assert relative_error(call(kind, name, bare, turn).x / scale, solution.x) < 1e-5
