@@ -1,1 +1,5 @@
 """Drawing any run."""
+
+from sprexp.backend import import_matplotlib
+
+import_matplotlib()
