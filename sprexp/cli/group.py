@@ -45,8 +45,9 @@ class Commands(click.Group):
             full = error.errno == errno.ENOSPC
             fix = "Free some space." if full else "Check the path and its permissions."
             _stop(f"Error: {place}{error.strerror or error}. {fix}", 1 if full else 2)
-        except KeyboardInterrupt:
-            _stop("Interrupted." + f" {RESUME}" * (ctx.invoked_subcommand == "run"), INTERRUPTED)
+        except KeyboardInterrupt as interrupt:
+            advice = getattr(interrupt, "__notes__", [RESUME] * (ctx.invoked_subcommand == "run"))
+            _stop(" ".join(["Interrupted.", *advice[-1:]]), INTERRUPTED)
 
 
 def _stop(message: str, status: int) -> NoReturn:
