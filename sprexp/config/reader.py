@@ -20,7 +20,7 @@ from sprexp.config.series import read_series
 from sprexp.config.sweep import Sweep
 from sprexp.errors import InputError
 from sprexp.methods.method import Bounds
-from sprexp.registry.catalogue import Catalogue, available
+from sprexp.registry.catalogue import Catalogue, available, identify_scripted
 from sprexp.registry.plugins import load_plugins
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
@@ -80,6 +80,7 @@ def parse_override(setting: str) -> tuple[str, Node]:
 
 
 def _experiment(entries: dict[str, Node], source: str, folder: Path) -> Experiment:
+    identify_scripted()
     plugins, catalogue = _plugins(entries.get("plugins"), folder)
     on = {key: node for key, node in entries.items() if not values.is_off(node)}
     success = entries.get("success")

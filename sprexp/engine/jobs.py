@@ -58,3 +58,5 @@ class Outcome:
     failures: list[Failure] = field(default_factory=list)
     # For a size and a series: one point a row, with iteration, seconds and error.
     traces: dict[tuple[int, int], Array] = field(default_factory=dict)
+    # Likewise the truth and the estimate, in the first trial of a signal that is a picture.
+    pictures: dict[tuple[int, int], tuple[Array, Array]] = field(default_factory=dict)

@@ -69,7 +69,12 @@ def drive(
         function = getattr(function, "steps", function)
     result = function(data, k, start.copy(), **parameters)
     if isinstance(result, Iterator):
-        result = _follow(result, data, start, watch, is_plugin=bool(method.code))
+        steps = result
+        try:
+            result = _follow(steps, data, start, watch, is_plugin=bool(method.code))
+        finally:
+            if isinstance(steps, Generator):
+                steps.close()
     solution = _checked(result, data) if method.code else result
     if _is_sensible(solution.x, data):
         return solution

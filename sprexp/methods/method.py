@@ -69,6 +69,7 @@ class Method:
     parameters: dict[str, Parameter]
     reads: Reads = "matrix"  # how much of A it needs: this sets a run's memory
     code: str | None = None  # a digest of a plug-in's code
+    released_code: str | None = None  # that digest as format 1 took it, from whole files
     revision: int = 1  # raised when a built-in's results change, so that rows never mix
     # Given (data, k, **parameters) before any work, says why it cannot run on such data.
     obstacle: Callable[..., str | None] | None = None

@@ -1,10 +1,10 @@
 """Entries by kind and name, and the decorators that add to them."""
 
-import hashlib
 import inspect
 import marshal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from typing import Any, TypeVar, overload
 
@@ -13,6 +13,8 @@ from sprexp.errors import InputError
 from sprexp.initializers import INITIALIZERS, describe_initializer
 from sprexp.methods.method import Method, describe
 from sprexp.model.laws import LAWS, describe_law
+from sprexp.registry.script_identity import script_identity
+from sprexp.registry.sources import digest
 from sprexp.solvers import SOLVERS, describe_solver
 
 Catalogue = dict[str, dict[str, Method]]
@@ -48,9 +50,21 @@ def empty_catalogue() -> Catalogue:
 _targets = [empty_catalogue()]
 
 
+# The methods of the plug-in files whose code is running, so that one can `solve` with another.
+running: ContextVar[Catalogue | None] = ContextVar("running", default=None)
+
+
 def available(plugins: Catalogue | None = None) -> Catalogue:
-    added = plugins or empty_catalogue()
+    added = plugins or running.get() or empty_catalogue()
     return {kind: BUILT_IN[kind] | _targets[0][kind] | added[kind] for kind in BUILT_IN}
+
+
+def identify_scripted() -> None:
+    """Take the identity of what a script or notebook defines, from its globals as they are now."""
+    scripted = {name: m.function for methods in _targets[0].values() for name, m in methods.items()}
+    for methods in _targets[0].values():
+        for name, method in methods.items():
+            methods[name] = replace(method, code=script_identity(method.function, scripted))
 
 
 @contextmanager
@@ -116,10 +130,6 @@ def metric(function: Function) -> Function:
     return function
 
 
-def digest(*sources: str) -> str:
-    return hashlib.sha256("\0".join(sources).encode()).hexdigest()[:12]
-
-
 def _add(kind: str, function: Callable[..., Any], describe: Callable[[], Method]) -> None:
     inputs, signature = _SIGNATURES[kind]
     if not callable(function) or len(inspect.signature(function).parameters) < inputs:
@@ -133,7 +143,8 @@ def _add(kind: str, function: Callable[..., Any], describe: Callable[[], Method]
     for parameter in method.parameters:
         if parameter.lower() in ("name", "label", *RESERVED[kind]):
             raise InputError(f"configs use the key '{parameter}' themselves. Rename the parameter.")
-    target[name] = replace(method, source="plug-in", code=digest(_source_of(function)))
+    code = digest(_source_of(function))
+    target[name] = replace(method, source="plug-in", code=code, released_code=code)
 
 
 def _source_of(function: Callable[..., Any]) -> str:

@@ -4,27 +4,16 @@ Every process runs the text that the parent read. So workers need no shared disk
 during a run cannot put two versions' rows under one label.
 """
 
-import importlib
-import importlib.abc
-import importlib.machinery
-import sys
-import threading
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-from sprexp.errors import InputError, describe_exception
-from sprexp.registry.catalogue import Catalogue, collecting, digest, empty_catalogue
-from sprexp.registry.sources import Source, gather
-
-
-@dataclass(frozen=True)
-class Bundle:
-    """For each plug-in, its source and then those of the files beside it that it imports."""
-
-    plugins: tuple[tuple[Source, ...], ...]
+from sprexp.methods.method import Method
+from sprexp.registry.catalogue import Catalogue
+from sprexp.registry.file_identity import file_identity
+from sprexp.registry.importer import Bundle, importer
+from sprexp.registry.sources import digest, gather
 
 
 @dataclass(frozen=True)
@@ -36,83 +25,43 @@ class PluginFunction:
     name: str
 
     def __call__(self, *inputs: Any, **parameters: Any) -> Any:
-        return _importer.activate(self.bundle)[self.kind][self.name].function(*inputs, **parameters)
+        with importer.using(self.bundle) as catalogue:
+            result = catalogue[self.kind][self.name].function(*inputs, **parameters)
+        return self._steps(result) if isinstance(result, Generator) else result
+
+    def _steps(self, steps: Generator[Any, None, Any]) -> Generator[Any, None, Any]:
+        with importer.using(self.bundle):
+            return (yield from steps)
 
 
 def load_plugins(paths: Sequence[Path]) -> Catalogue:
     bundle = Bundle(tuple(gather(path) for path in paths))
-    return {
-        kind: {
-            name: replace(method, function=PluginFunction(bundle, kind, name))
-            for name, method in methods.items()
+    with importer.using(bundle) as catalogue:
+        return {
+            kind: {
+                name: _identified(method, PluginFunction(bundle, kind, name))
+                for name, method in methods.items()
+            }
+            for kind, methods in catalogue.items()
         }
-        for kind, methods in _importer.activate(bundle).items()
-    }
 
 
-class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Serves imports from the one bundle that is in use in this process."""
-
-    def __init__(self) -> None:
-        self._lock = threading.RLock()
-        self._bundle: Bundle | None = None
-        self._sources: dict[str, Source] = {}
-        self._catalogue = empty_catalogue()
-
-    def activate(self, bundle: Bundle) -> Catalogue:
-        with self._lock:
-            if bundle != self._bundle:
-                self._bundle = None
-                self._switch_sources(bundle)
-                self._catalogue = self._execute(bundle)
-                self._bundle = bundle
-            return self._catalogue
-
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
-        if name not in self._sources:
-            return None
-        return importlib.machinery.ModuleSpec(name, self, is_package=self._sources[name].is_package)
-
-    def exec_module(self, module: ModuleType) -> None:
-        source = self._sources[module.__name__]
-        module.__file__ = source.path
-        exec(compile(source.text, source.path, "exec", dont_inherit=True), module.__dict__)
-
-    def _switch_sources(self, bundle: Bundle) -> None:
-        sources: dict[str, Source] = {}
-        for source in (source for plugin in bundle.plugins for source in plugin):
-            other = sources.setdefault(source.module, source)
-            if other.text != source.text:
-                raise InputError(f"{other.path} and {source.path} share a name. Rename one.")
-        for name in self._sources | sources:
-            sys.modules.pop(name, None)
-        self._sources = sources
-        if self not in sys.meta_path:
-            sys.meta_path.insert(0, self)
-
-    def _execute(self, bundle: Bundle) -> Catalogue:
-        with collecting() as catalogue:
-            for root, *_ in bundle.plugins:
-                try:
-                    importlib.import_module(root.module)
-                except (Exception, SystemExit) as error:
-                    raise InputError(
-                        f"the plug-in failed to load: {describe_exception(error)}"
-                    ) from None
-        for methods in catalogue.values():
-            for name, method in methods.items():
-                methods[name] = replace(method, code=_code_of(method.function.__module__, bundle))
-        return catalogue
-
-
-def _code_of(module: str, bundle: Bundle) -> str:
-    """A digest of the plug-ins that hold a module, with all that they import."""
-    owners = [plugin for plugin in bundle.plugins if plugin[0].module == module] or [
-        plugin for plugin in bundle.plugins if any(source.module == module for source in plugin)
-    ]
-    return digest(
-        *sorted({source.text for plugin in owners or bundle.plugins for source in plugin})
+def _identified(method: Method, function: PluginFunction) -> Method:
+    module, plugins = method.function.__module__, function.bundle.plugins
+    owners = (
+        [plugin for plugin in plugins if plugin[0].module == module]
+        or [plugin for plugin in plugins if any(source.module == module for source in plugin)]
+        or plugins
     )
-
-
-_importer = _Importer()
+    name = method.function.__qualname__.partition(".")[0]
+    sources = list(function.bundle.sources.values())
+    # A function that is not plainly defined there may have been made in any way.
+    is_plain = module in function.bundle.sources and name == method.name
+    codes = {
+        file_identity(sources, root.module, *((module, name) if is_plain else ()))
+        for root, *_ in owners
+    }
+    texts = sorted({source.text for plugin in owners for source in plugin})
+    return replace(
+        method, function=function, code=digest(*sorted(codes)), released_code=digest(*texts)
+    )

@@ -1,6 +1,7 @@
 """Finding the files beside a plug-in that it imports, without running any of them."""
 
 import ast
+import hashlib
 import importlib.machinery
 import importlib.util
 import sys
@@ -9,7 +10,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sprexp.errors import InputError
-from sprexp.registry.catalogue import digest
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,27 @@ class Source:
     path: str
     text: str
     is_package: bool = False
+    compiled: bytes = b""  # an extension module's content; its text is then a digest of that
+
+    def tree(self) -> ast.Module:
+        try:
+            compile(self.text, self.path, "exec", dont_inherit=True)  # finds more than parsing does
+            return ast.parse(self.text, self.path)
+        except (SyntaxError, ValueError) as error:
+            line, cause = getattr(error, "lineno", None) or 1, getattr(error, "msg", error)
+            raise InputError(f"{self.path}, line {line}: {cause}. Correct the Python.") from None
+
+    def imported_from(self, statement: ast.Import | ast.ImportFrom) -> list[str]:
+        """The parts of the name that stands before each name of an import statement."""
+        if isinstance(statement, ast.Import):
+            return []
+        package = self.module.split(".")[: None if self.is_package else -1]
+        parents = package[: len(package) - statement.level + 1] if statement.level else []
+        return parents + (statement.module.split(".") if statement.module else [])
+
+
+def digest(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode(errors="surrogatepass")).hexdigest()[:12]
 
 
 def gather(path: Path) -> tuple[Source, ...]:
@@ -50,6 +71,11 @@ def _beside(name: str, folder: Path) -> Source | None:
         return replace(_read(name, base / "__init__.py"), is_package=True)
     if base.with_suffix(".py").is_file():
         return _read(name, base.with_suffix(".py"))
+    for suffix in importlib.machinery.EXTENSION_SUFFIXES:
+        if (path := base.with_name(base.name + suffix)).is_file():
+            content = path.read_bytes()
+            text = f"compiled = '{hashlib.sha256(content).hexdigest()}'"
+            return Source(name, str(path.resolve()), text, compiled=content)
     if base.is_dir() and not _is_library(top, folder):
         return Source(name, str(base), "", is_package=True)
     return None
@@ -64,18 +90,9 @@ def _read(module: str, path: Path) -> Source:
 
 def _imported_names(source: Source) -> Iterator[str]:
     """Every module that the text might import, inside functions too."""
-    try:
-        tree = ast.parse(source.text, source.path)
-    except (SyntaxError, ValueError) as error:
-        line, cause = getattr(error, "lineno", None) or 1, getattr(error, "msg", error)
-        raise InputError(f"{source.path}, line {line}: {cause}. Correct the Python.") from None
-    package = source.module.split(".")[: None if source.is_package else -1]
-    for node in ast.walk(tree):
+    for node in ast.walk(source.tree()):
         if isinstance(node, ast.Import | ast.ImportFrom):
-            parents = []
-            if isinstance(node, ast.ImportFrom):
-                parents = package[: len(package) - node.level + 1] if node.level else []
-                parents = parents + (node.module.split(".") if node.module else [])
             for alias in node.names:
-                parts = [part for part in parents + alias.name.split(".") if part != "*"]
+                parts = source.imported_from(node) + alias.name.split(".")
+                parts = [part for part in parts if part != "*"]
                 yield from (".".join(parts[: end + 1]) for end in range(len(parts)))
