@@ -18,11 +18,15 @@ class Streams(np.random.Generator):
 
     A keyed draw is a function of the trial and its purpose alone: not of what was drawn before,
     of how many values are drawn, or of NumPy's version. So laws that use them are paired.
+
+    A sensing law finds in `shape` what A acts on: (n,), or a picture's rows and columns.
     """
 
-    def __init__(self, identity: str, kind: str, is_complex: bool) -> None:
+    def __init__(
+        self, identity: str, kind: str, is_complex: bool, shape: tuple[int, ...] = ()
+    ) -> None:
         super().__init__(np.random.PCG64(stream_key(identity, f"generator of {kind}")))
-        self._identity, self.is_complex = identity, is_complex
+        self._identity, self.is_complex, self.shape = identity, is_complex, shape
 
     def key(self, purpose: str) -> Array:
         return stream_key(self._identity, purpose)
@@ -41,6 +45,10 @@ class Streams(np.random.Generator):
     def uniforms(self, purpose: str, size: int) -> Array:
         """Values inside (0, 1)."""
         return np.exp(-self.exponentials(purpose, size).astype(float))
+
+    def shuffled(self, purpose: str, size: int) -> Array:
+        """The numbers below `size`, in random order."""
+        return np.argsort(self.exponentials(purpose, size), kind="stable")
 
     def support(self, n: int, k: int) -> Array:
         """The trial's uniform k-subset, in random order: the places of the largest of n draws."""
