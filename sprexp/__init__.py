@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from sprexp.config.reader import load_config
     from sprexp.engine.runner import run
     from sprexp.figures.axes import plot, plot_difference, plot_phase_map
+    from sprexp.figures.style import style
     from sprexp.measurements import Measurements
     from sprexp.methods.solution import Solution
     from sprexp.metrics import cosine_similarity, energy_capture, relative_error
@@ -62,6 +63,7 @@ _HOMES = {
         "noise",
         "metric",
     ),
+    "figures.style": ("style",),
     "figures.axes": ("plot", "plot_difference", "plot_phase_map"),
     "report.write": ("write_report",),
     "simulation": ("Model", "simulate"),
@@ -100,6 +102,7 @@ __all__ = [
     "simulate",
     "solve",
     "solver",
+    "style",
     "summarize",
     "theory",
     "threshold",

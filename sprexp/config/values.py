@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sprexp.config.node import Node
+from sprexp.backend import import_matplotlib
 from sprexp.designs.expression import Formula
 from sprexp.errors import InputError, suggest
 from sprexp.methods.method import Bounds
@@ -66,7 +67,8 @@ def label(node: Node, key: str) -> str:
 
 
 def mathtext(node: Node, key: str) -> str:
-    from matplotlib.cbook import is_math_text  # slow to import, and needed only here
+    import_matplotlib()  # slow, and needed only here
+    from matplotlib.cbook import is_math_text
     from matplotlib.mathtext import MathTextParser
 
     value = label(node, key)
