@@ -1,20 +1,31 @@
 """The decorators that compile kernels, by how freely each may reorder arithmetic."""
 
+import contextlib
+import hashlib
+import pkgutil
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
+
+from sprexp.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# A kernel's code holds that of the kernels that it calls, so every flag in this file counts.
+_FLAGS = hashlib.sha256(pkgutil.get_data(__name__, "jit.py") or b"").hexdigest()
+
 
 def _compile(function: Function, **options: Any) -> Function:
-    # nogil lets a worker's watchdog thread run; NumPy's error model lets divisions vectorize.
+    # nogil lets other threads run meanwhile; NumPy's error model lets divisions vectorize.
     options.update(nogil=True, error_model="numpy")
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install folder nor the user's cache is writable
-        return cast(Function, numba.njit(**options)(function))
+    kernel = numba.njit(**options)(function)
+    if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
+        # Raised if neither the install folder nor the user's cache is writable.
+        with contextlib.suppress(RuntimeError):
+            kernel._cache = KernelCache(function, _FLAGS)
+    return cast(Function, kernel)
 
 
 def exact(function: Function) -> Function:
