@@ -28,7 +28,6 @@ from sprexp.store.folder import Manifest, RunFolder
 from sprexp.store.manifest import begun_manifest, now, refuse_conflicts
 from sprexp.store.rows import DamagedFileError, read_groups
 from sprexp.store.run import load
-from sprexp.store.schema import Layout
 
 _PARTS_BEFORE_FOLDING = 200
 
@@ -107,7 +106,7 @@ class _Runner:
         self.began = self.next_fold = time.monotonic()
         self.stored = folder.read_manifest() if folder.row_files() else None
         self.manifest = begun_manifest(experiment, self.stored)
-        self.ledger = Ledger(experiment, Layout(self.manifest))
+        self.ledger = Ledger(experiment, self.manifest)
         self.failures = FailureLog(experiment)
         self.planner = Planner(self.ledger, pool.workers)
         self.computed = self.unfolded = 0
@@ -125,7 +124,7 @@ class _Runner:
                 "its rows will be recomputed."
             )
         try:
-            self.folder.fold(self.ledger.layout)
+            self.folder.fold(self.manifest)
             if self.experiment.precision:
                 manifest["precision"] = self._compute_to_precision()
             else:
@@ -138,20 +137,21 @@ class _Runner:
 
     def _read_folder(self) -> tuple[Manifest | None, dict[Path, str]]:
         """Note the stored rows in the ledger. This changes nothing on disk."""
-        files, stored, damaged = self.folder.row_files(), self.stored, {}
+        stored, damaged = self.stored, {}
         if not stored:
             return None, {}
         if stored["model"] != self.experiment.model_keys():
             refuse_conflicts(stored, self.ledger.labels, self.experiment, self.folder.path)
-        for path in files:
-            found = np.zeros_like(self.ledger.done)
-            try:
-                for table in read_groups(path, self.ledger.layout):
-                    found.flat[self.ledger.locate(table)] = True
-            except DamagedFileError as error:
-                damaged[path] = str(error)
-            else:
-                self.ledger.done |= found
+        for layout in (self.ledger.layout, self.ledger.trace_layout):
+            for path in self.folder.files(layout):
+                try:
+                    for _ in read_groups(path, layout):
+                        pass
+                except DamagedFileError as error:
+                    damaged[path] = str(error)
+                else:
+                    for table in read_groups(path, layout):
+                        self.ledger.tick(table)
         refuse_conflicts(stored, self.ledger.labels, self.experiment, self.folder.path)
         return stored, damaged
 
@@ -168,13 +168,14 @@ class _Runner:
         )
 
     def _compute_to_precision(self) -> list[dict[str, Any]]:
-        done = self.ledger.done
         active = np.ones(self.ledger.shape[0], bool)
         reached, used = ~active, np.zeros(active.shape, int)
         for count in decision_counts(self.experiment.trials):
-            self._compute(~done & active[..., None], count)
+            self._compute(~self.ledger.done & active[..., None], count)
             used[active] = count
-            active &= done[:count].all(axis=(0, 2))  # a failure leaves a point undecided
+            active &= self.ledger.done[:count].all(
+                axis=(0, 2)
+            )  # a failure leaves a point undecided
             if active.any():
                 reached |= active & tight_points(self.folder, self.ledger, count)
                 active &= ~reached
@@ -194,18 +195,16 @@ class _Runner:
         tasks = self.planner.tasks(missing[:trials])
         with contextlib.closing(self.pool.compute(tasks)) as results:
             for outcomes in results:
-                table = self.ledger.tabulate(outcomes)
-                if table.num_rows:
-                    self.folder.add(table)
+                for table, layout in self.ledger.enter(outcomes):
+                    self.folder.add(table, layout)
+                rows = sum(int(outcome.finished.sum()) for outcome in outcomes)
                 for outcome in outcomes:
-                    places = self.experiment.draws[outcome.draw].places
-                    self.ledger.done[outcome.trial, places] |= outcome.finished
                     self.planner.learn(outcome)
                     for failure in outcome.failures:
                         if self.failures.add(failure):
                             self.progress.notice(f"the {failure.method} failed: {failure.cause}")
-                self.computed += table.num_rows
-                self.progress.advance(table.num_rows)
+                self.computed += rows
+                self.progress.advance(rows)
                 self._fold_when_due()
 
     def _fold_when_due(self) -> None:
@@ -213,11 +212,12 @@ class _Runner:
         self.unfolded += 1
         began = time.monotonic()
         if self.unfolded >= _PARTS_BEFORE_FOLDING and began >= self.next_fold:
-            self.folder.fold(self.ledger.layout)
+            self.folder.fold(self.manifest)
             self.unfolded, self.next_fold = 0, began + 50 * (time.monotonic() - began)
 
     def _finish(self, manifest: Manifest, complete: bool) -> pd.DataFrame:
-        self.folder.fold(self.ledger.layout)
+        manifest["complete"] = complete
+        self.folder.fold(manifest, always=True)
         batches = (table.to_pandas() for table in self.folder.tables(self.ledger.layout))
         summary = summarize_batches(batches, STORED_METRICS, self.experiment.success)
         write_summary(summary, self.folder.summary)
@@ -225,7 +225,6 @@ class _Runner:
         if self.computed:
             seconds = round(timing["seconds"] + time.monotonic() - self.began, 2)
             timing |= {"updated": now(), "seconds": seconds, "workers": self.pool.workers}
-        manifest["complete"] = complete
         self.folder.write_manifest(manifest)
         return summary
 

@@ -13,11 +13,10 @@ import pyarrow as pa
 from sprexp.errors import InputError
 from sprexp.files import TEMPORARY_SUFFIX, write_text
 from sprexp.store.rows import is_ours, merged, read_groups, write_rows
-from sprexp.store.schema import FORMAT_VERSION, Layout, upgraded
+from sprexp.store.schema import FORMAT_VERSION, LAYOUTS, Layout, upgraded
 
 Manifest = dict[str, Any]
 
-_PART_NAMES = "part-" + "[0-9a-f]" * 32 + ".parquet"
 _MANIFEST_KEYS = {"format_version", "name", "complete", "config", "model", "methods", "timing"}
 
 
@@ -29,27 +28,38 @@ class RunFolder:
         self.manifest = path / "run.json"
         self._parts = path / "parts"
 
-    def parts(self) -> list[Path]:
-        return sorted(self._parts.glob(_PART_NAMES))
+    def file(self, layout: Layout | type[Layout]) -> Path:
+        return self.path / f"{layout.name}.parquet"
+
+    def parts(self, layout: Layout | type[Layout] = Layout) -> list[Path]:
+        return sorted(self._parts.glob(f"{layout.part_name}-{'[0-9a-f]' * 32}.parquet"))
+
+    def files(self, layout: Layout | type[Layout]) -> list[Path]:
+        """The folded file comes first: of rows with one key, its row counts."""
+        parts = self.parts(layout)
+        return [self.file(layout), *parts] if self.file(layout).exists() else parts
 
     def row_files(self) -> list[Path]:
-        """Parts come first: one that a live run folds away meanwhile is in the last file."""
-        return [*self.parts(), *([self.trials] if self.trials.exists() else [])]
+        return [path for layout in LAYOUTS for path in self.files(layout)]
 
     def tables(self, layout: Layout) -> Iterator[pa.Table]:
-        for path in self.row_files():
-            yield from read_groups(path, layout)
+        """The stored rows in order, each once, a few trials at a time."""
+        if self.parts(layout):
+            yield from merged(self.files(layout), layout)
+        elif self.file(layout).exists():
+            yield from read_groups(self.file(layout), layout)
 
-    def add(self, table: pa.Table) -> None:
+    def add(self, table: pa.Table, layout: Layout) -> None:
         self._parts.mkdir(exist_ok=True)
-        write_rows(self._parts / f"part-{uuid.uuid4().hex}.parquet", table.schema, [table])
+        write_rows(self._parts / f"{layout.part_name}-{uuid.uuid4().hex}.parquet", layout, [table])
 
-    def fold(self, layout: Layout) -> None:
-        """Move the parts' rows into trials.parquet. A crash midway only leaves rows twice."""
-        parts = self.parts()
-        if parts:
-            write_rows(self.trials, layout.schema, merged(self.row_files(), layout))
-            self._remove(parts)
+    def fold(self, manifest: Manifest, always: bool = False) -> None:
+        """Move the parts' rows into the main files. A crash midway only leaves rows twice."""
+        for layout in (kind(manifest) for kind in LAYOUTS):
+            parts = self.parts(layout)
+            if parts or (always and self.file(layout).exists()):
+                write_rows(self.file(layout), layout, merged(self.files(layout), layout))
+                self._remove(parts)
 
     def set_aside(self, damaged: Path) -> Path:
         return damaged.replace(self.path / f"{damaged.name}.{uuid.uuid4().hex[:6]}.damaged")

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sprexp.files import replacing
+from sprexp.store.order import in_order
 from sprexp.store.schema import KEY, MARK, Layout
 
 GROUP_ROWS = 32_768
@@ -19,18 +20,18 @@ class DamagedFileError(Exception):
     pass
 
 
-def write_rows(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
+def write_rows(path: Path, layout: Layout, tables: Iterable[pa.Table]) -> None:
     with (
         replacing(path) as file,
         pq.ParquetWriter(
             file,
-            schema,
+            layout.schema.with_metadata(layout.metadata()),
             write_page_checksum=True,
             use_dictionary=[*KEY, "status", "success_level", "support_recall"],
         ) as writer,
     ):
         for table in tables:
-            writer.write_table(table, row_group_size=GROUP_ROWS)
+            writer.write_table(table, row_group_size=max(len(table), 1))
 
 
 def read_groups(
@@ -61,18 +62,6 @@ def is_ours(path: Path) -> bool:
         return False
 
 
-def in_order(table: pa.Table) -> pa.Table:
-    """The rows sorted by key, each once."""
-    table = table.sort_by([(name, "ascending") for name in KEY])
-    repeats = np.ones(max(table.num_rows - 1, 0), bool)
-    for name in KEY:
-        column = table[name].combine_chunks()
-        later, earlier = column[1:], column[:-1]
-        both_null = pc.and_(later.is_null(), earlier.is_null())
-        repeats &= pc.coalesce(pc.equal(later, earlier), both_null).to_numpy(zero_copy_only=False)
-    return table.filter(np.append(True, ~repeats)) if repeats.any() else table
-
-
 def merged(paths: Sequence[Path], layout: Layout) -> Iterator[pa.Table]:
     """All the files' rows in order, a window of trials at a time, so that memory stays flat."""
     spans, rows_of = [], Counter[int]()
@@ -90,7 +79,7 @@ def merged(paths: Sequence[Path], layout: Layout) -> Iterator[pa.Table]:
             if low <= last and high >= first
             for table in read_groups(path, layout, [group])
         ]
-        yield in_order(pa.concat_tables(pieces))
+        yield in_order(pa.concat_tables(pieces), layout)
 
 
 def _windows(rows_of: Counter[int]) -> Iterator[tuple[int, int]]:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,9 @@ import pyarrow as pa
 
 from sprexp.errors import InputError
 from sprexp.store.folder import Manifest, RunFolder
-from sprexp.store.rows import DamagedFileError, in_order, read_groups
-from sprexp.store.schema import SERIES, Layout
+from sprexp.store.order import in_order, tidied
+from sprexp.store.rows import DamagedFileError, read_groups
+from sprexp.store.schema import SERIES, Layout, TraceLayout, attributes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,6 +32,11 @@ class Run:
     @property
     def config(self) -> dict[str, Any]:
         return self.manifest["config"]
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """The error at each recorded iteration. It is read on first use."""
+        return _read_frame(RunFolder(self.path), TraceLayout(self.manifest))[0]
 
     @property
     def complete(self) -> bool:
@@ -63,23 +70,29 @@ def load(path: str | os.PathLike[str]) -> Run:
         raise InputError(f"{path} holds several runs. Name one of: {names}.")
     folder = RunFolder(folders[0])
     manifest = folder.read_manifest()
-    layout = Layout(manifest)
-    tables, damaged = [layout.schema.empty_table()], []
-    for file in [*folder.parts(), folder.trials]:
+    rows, damaged = _read_frame(folder, Layout(manifest))
+    return Run(folder.path, rows, manifest, tuple(damaged))
+
+
+def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[Path]]:
+    tables, damaged, parts = [], [], folder.parts(layout)
+    for file in [*parts, folder.file(layout)]:  # a part that a live run folds away is in the last
         try:
-            tables += list(read_groups(file, layout))
-        except FileNotFoundError:  # not written yet, or just folded by a live run
+            tables[:0] = read_groups(file, layout)
+        except FileNotFoundError:
             continue
         except DamagedFileError:
             damaged.append(file)
-    rows = in_order(pa.concat_tables(tables)).to_pandas()
-    rows.attrs["success"] = manifest["config"]["success"]
-    rows.attrs["series"] = manifest.get("series", [])
-    rows.attrs["legends"] = {
-        kind: {label: entry["legend"] for label, entry in entries.items() if entry.get("legend")}
-        for kind, entries in manifest["entries"].items()
-    }
-    return Run(folder.path, rows, manifest, tuple(damaged))
+    table = pa.concat_tables(tables or [layout.schema.empty_table()])
+    table = in_order(table, layout) if parts else tidied(table)
+    del tables
+    columns = {}
+    for name in layout.schema.names:  # one at a time, so that the rows are never held twice
+        columns[name], table = table[name].to_pandas().copy(), table.drop_columns(name)
+        pa.default_memory_pool().release_unused()
+    frame = pd.DataFrame(columns, copy=False)
+    frame.attrs = attributes(layout.manifest)
+    return frame, damaged
 
 
 def find_runs(path: str | os.PathLike[str]) -> list[Path]:

@@ -1,9 +1,11 @@
 """The columns of trials.parquet, and how rows of an earlier layout get the ones that they lack."""
 
 import json
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -14,13 +16,16 @@ __all__ = ["FORMAT_VERSION", "KEY", "MARK", "POINT", "SERIES", "Layout", "upgrad
 FORMAT_VERSION = 2
 MARK = b"sprexp"
 
-KEY = ["trial", "seed", *AXES, *SERIES]
+KEY: tuple[str, ...] = ("trial", "seed", *AXES, *SERIES)
 POINT = ["n", "k", "m", "snr_db"]
-_TYPES = {int: pa.int64(), float: pa.float64(), str: pa.string(), bool: pa.bool_()}
+Manifest = dict[str, Any]
+Field = tuple[str, pa.DataType]
+CATEGORY = pa.dictionary(pa.int32(), pa.string())  # a categorical in pandas
+_AXIS_TYPES = {int: pa.int64(), float: pa.float64(), str: CATEGORY}
 _FIRST_AXES = 4  # these stand before the series, where format 1 has them
 
 
-def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
+def upgraded(manifest: Manifest) -> dict[str, Any]:
     """A manifest of any released format, in the present one."""
     if manifest["format_version"] > 1:
         return manifest
@@ -42,58 +47,89 @@ def upgraded(manifest: dict[str, Any]) -> dict[str, Any]:
     return manifest | {"methods": methods, "entries": entries, "format_1_columns": unstated}
 
 
-class Layout:
-    """The columns of a run with this manifest."""
+def attributes(manifest: Manifest) -> dict[str, Any]:
+    """What a DataFrame of the run carries as its `attrs`."""
+    entries = manifest["entries"]
+    return {
+        "success": manifest["config"]["success"],
+        "series": manifest.get("series", []),
+        "legends": {
+            kind: {label: entry["legend"] for label, entry in listed.items() if entry.get("legend")}
+            for kind, listed in entries.items()
+        },
+    }
 
-    def __init__(self, manifest: dict[str, Any]) -> None:
-        self._manifest = manifest
+
+class Layout:
+    """The columns of trials.parquet, in a run with this manifest."""
+
+    name, part_name, key = "trials", "part", KEY
+
+    def __init__(self, manifest: Manifest) -> None:
+        self.manifest = manifest
+
+    @property
+    def metrics(self) -> list[str]:
+        """Plug-in metrics. In their columns null is a gap, and NaN is a result."""
+        return list(self.manifest["entries"]["metric"])
 
     @cached_property
     def schema(self) -> pa.Schema:
-        config = self._manifest["config"]
-        axes = [(name, _TYPES[axis.type]) for name, axis in AXES.items()]
-        gap = ["plugin_gap"] * self._manifest["model"]["plugin_gap"]
+        first, later = self._key_fields()
+        gap = ["plugin_gap"] * self.manifest["model"]["plugin_gap"]
         return pa.schema(
             [
-                *axes[:_FIRST_AXES],
-                ("trial", pa.int64()),
-                *((name, pa.string()) for name in SERIES),
-                *((name, pa.float64()) for name in ("energy_capture", "init_error", "final_error")),
+                *first,
+                *_floats("energy_capture", "init_error", "final_error"),
                 ("status", pa.string()),
-                *((name, pa.float64()) for name in ("seconds", *gap)),
-                ("seed", pa.int64() if config["seed"] < 2**63 else pa.string()),
-                *axes[_FIRST_AXES:],
-                *((name, values.type) for name, (_, values) in self._parameters.items()),
-                *((name, pa.float64()) for name in ("support_recall", "init_seconds")),
+                *_floats("seconds", *gap),
+                *later,
+                *_floats("support_recall", "init_seconds"),
                 ("iterations", pa.int64()),
-                *(
-                    (name, pa.float64())
-                    for name in (*self._levels, *self._manifest["entries"]["metric"])
-                ),
-            ],
-            metadata={MARK: str(FORMAT_VERSION), b"manifest": json.dumps(self._manifest)},
+                *_floats(*self._levels, *self.metrics),
+            ]
         )
+
+    def metadata(self) -> dict[bytes, str]:
+        return {
+            MARK: str(FORMAT_VERSION),
+            b"manifest": json.dumps(self.manifest),
+            b"PANDAS_ATTRS": json.dumps(attributes(self.manifest)),
+        }
 
     def conform(self, table: pa.Table) -> pa.Table:
         """The table with this layout's columns. What follows from the manifest is made anew."""
-        columns = {name: table[name] for name in table.column_names}
-        constants = dict(self._levels)
+        columns = dict(zip(table.column_names, table.columns, strict=True))
+        constants = {name: level for name, level in self._levels.items() if name in self._types}
         if "seed" not in columns:
-            constants |= self._manifest.get("format_1_columns", {})
+            constants |= self.manifest["format_1_columns"]
             columns["k_given"] = columns["k"]
         for name, value in constants.items():
-            kind = self.schema.field(name).type
-            columns[name] = pa.repeat(
-                pa.scalar(str(value) if kind == pa.string() else value, kind), len(table)
-            )
+            columns[name] = typed([value], self._types[name]).take(np.zeros(len(table), np.int8))
         for name, (labels, values) in self._parameters.items():
-            columns[name] = values.take(pc.index_in(columns[name.partition(".")[0]], labels))
-        whole = [columns.get(f.name, pa.nulls(len(table), f.type)) for f in self.schema]
-        return pa.table(whole, self.schema.names).cast(self.schema)
+            columns[name] = values.take(places_in(columns[name.partition(".")[0]], labels))
+        whole = [
+            _cast(columns[name], kind) if name in columns else pa.nulls(len(table), kind)
+            for name, kind in self._types.items()
+        ]
+        return pa.Table.from_arrays(whole, schema=self.schema)
+
+    def _key_fields(self) -> tuple[list[Field], list[Field]]:
+        """Those that format 1 has, and the others with the parameters."""
+        axes = [(name, _AXIS_TYPES[axis.type]) for name, axis in AXES.items()]
+        series = [(name, pa.string()) for name in SERIES]
+        seed = "seed", pa.int64() if self.manifest["config"]["seed"] < 2**63 else pa.string()
+        parameters = [(name, values.type) for name, (_, values) in self._parameters.items()]
+        first = [*axes[:_FIRST_AXES], ("trial", pa.int64()), *series]
+        return first, [seed, *axes[_FIRST_AXES:], *parameters]
+
+    @cached_property
+    def _types(self) -> dict[str, pa.DataType]:
+        return {field.name: field.type for field in self.schema}
 
     @cached_property
     def _levels(self) -> dict[str, float]:
-        levels = {f"{key}_level": self._manifest["config"].get(key) for key in ("success", "leak")}
+        levels = {f"{key}_level": self.manifest["config"].get(key) for key in ("success", "leak")}
         return {name: level for name, level in levels.items() if level is not None}
 
     @cached_property
@@ -101,12 +137,53 @@ class Layout:
         """For each parameter's column, the labels that have a value and those values."""
         found: dict[str, dict[str, Any]] = {}
         for kind in (*SERIES, *LAWS):
-            for label, entry in self._manifest["entries"][kind].items():
+            for label, entry in self.manifest["entries"][kind].items():
                 for key, value in entry["columns"].items():
                     found.setdefault(f"{kind}.{key}", {})[label] = value
         return {
             name: (pa.array(list(by)), _column(list(by.values()))) for name, by in found.items()
         }
+
+
+class TraceLayout(Layout):
+    """The columns of traces.parquet."""
+
+    name, part_name, key = "traces", "trace", (*KEY, "iteration")
+
+    @property
+    def metrics(self) -> list[str]:
+        return []
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        first, later = self._key_fields()
+        return pa.schema([*first, *later, ("iteration", pa.int64()), *_floats("seconds", "error")])
+
+
+LAYOUTS = (Layout, TraceLayout)
+
+
+def typed(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
+    """Seeds are text in a run that has one beyond 64 bits."""
+    if kind == pa.string():
+        values = [None if value is None else str(value) for value in values]
+    return pa.array(values, kind)
+
+
+def places_in(column: pa.ChunkedArray, values: pa.Array) -> pa.Array:
+    """The place of each of a column's values among `values`, or null. Null equals null."""
+    if not pa.types.is_dictionary(column.type):
+        return pc.index_in(column, values)
+    whole = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    return pc.index_in(whole.dictionary, values).take(whole.indices)
+
+
+def _cast(column: pa.ChunkedArray, kind: pa.DataType) -> pa.ChunkedArray:
+    return column if column.type == kind else column.cast(kind)
+
+
+def _floats(*names: str) -> list[Field]:
+    return [(name, pa.float64()) for name in names]
 
 
 def _column(values: list[Any]) -> pa.Array:

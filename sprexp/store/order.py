@@ -1,0 +1,54 @@
+"""Putting rows in the order of their keys, each once."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sprexp.arrays import Array
+from sprexp.store.schema import CATEGORY, Layout
+
+
+def in_order(table: pa.Table, layout: Layout) -> pa.Table:
+    """Of rows with one key the first stays, and the others only fill its gaps in metrics."""
+    table = tidied(table)
+    codes = key_codes(table, layout.key)
+    if (codes[1:] > codes[:-1]).all():
+        return table
+    order = np.argsort(codes, kind="stable")
+    firsts = np.flatnonzero(np.diff(codes[order], prepend=-1))
+    ordered = table.take(order[firsts])
+    for name in layout.metrics if len(firsts) < len(order) else []:
+        gaps = table[name].is_null().to_numpy()
+        filled = table[name].take(np.lexsort((gaps, codes))[firsts])
+        ordered = ordered.set_column(table.column_names.index(name), name, filled)
+    return ordered
+
+
+def key_codes(table: pa.Table, key: tuple[str, ...]) -> Array:
+    """Numbers that rise with the rows' keys. A column that is constant adds nothing."""
+    codes, span = np.zeros(len(table), np.int64), 1
+    for name in key:
+        column = table[name].combine_chunks()
+        encoded = column if column.type == CATEGORY else column.dictionary_encode("encode")
+        count = len(encoded.dictionary)
+        if count > 1:
+            if span * count >= 2**63:
+                codes, span = np.unique(codes, return_inverse=True)[1], len(codes)
+            ranks = np.argsort(pc.sort_indices(encoded.dictionary).to_numpy())
+            codes *= count
+            codes += ranks[encoded.indices.to_numpy()]
+            span *= count
+    return codes
+
+
+def tidied(table: pa.Table) -> pa.Table:
+    """Categories become the labels present, sorted, so that equal rows make equal DataFrames."""
+    for place, field in enumerate(table.schema):
+        if field.type == CATEGORY:
+            column = table[place].combine_chunks()
+            if len(column.dictionary) > 1 or not len(column):
+                labels = column.dictionary.take(pc.unique(column.indices)).sort()
+                places = pc.index_in(column.dictionary, labels).take(column.indices)
+                column = pa.DictionaryArray.from_arrays(places, labels)
+            table = table.set_column(place, field, column)
+    return table
