@@ -14,6 +14,7 @@ from sprexp.arrays import Array, aligned_empty
 from sprexp.designs.design import Design
 from sprexp.kernels.scores import accumulate, combine, largest_per_row, row_sums
 from sprexp.measurements import Measurements, estimated_energy
+from sprexp.operators.matrix_free import MatrixFree
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,24 @@ def scores_along(
     `energy` is the true ‖x‖², which oracle designs use. The isotropic offset α is left in.
     """
     sums, terms, factors = _plan(data, designs, sizes, energy)
+    free = isinstance(data.sensing, MatrixFree)
+    along = (_totals_by_operator if free else _totals_by_blocks)(data, designs, sizes, sums)
+    return map(combine, along, terms, factors)
+
+
+def screen(
+    data: Measurements, designs: Sequence[Design], sizes: Sequence[int], k: int, energy: float
+) -> Array:
+    """The k best-scoring coordinates, ascending, indexed by size and design."""
+    return np.array(
+        [largest_per_row(scores, k) for scores in scores_along(data, designs, sizes, energy)]
+    )
+
+
+def _totals_by_blocks(
+    data: Measurements, designs: Sequence[Design], sizes: Sequence[int], sums: list[_Sum]
+) -> Iterator[Array]:
+    """The running sums at each size. One that has stopped is not to be read."""
     totals = aligned_empty(len(sums), data.n, float)
     totals[:] = 0
     spherical = any(design.spherical for design in designs)
@@ -52,20 +71,31 @@ def scores_along(
             accumulate(totals[: len(live)], weights, block, done, upto)
             done = upto
             if start + done == sizes[reached]:
-                yield combine(totals, terms[reached], factors[reached])
+                yield totals
                 reached += 1
 
 
-def screen(
-    data: Measurements, designs: Sequence[Design], sizes: Sequence[int], k: int, energy: float
-) -> Array:
-    """The k best-scoring coordinates, ascending, indexed by size and design."""
-    return np.array(
-        [largest_per_row(scores, k) for scores in scores_along(data, designs, sizes, energy)]
-    )
+def _totals_by_operator(
+    data: Measurements, designs: Sequence[Design], sizes: Sequence[int], sums: list[_Sum]
+) -> Iterator[Array]:
+    """The same from an operator's own diagonals, since |A|² may be too large to pass over."""
+    assert isinstance(data.sensing, MatrixFree)
+    spherical = any(design.spherical for design in designs)
+    lengths = data.sensing.row_energies(sizes[-1]) if spherical else data.y
+    weights = [_weights(s, designs, data.y[: s.stop], lengths[: s.stop], data.n) for s in sums]
+    # A sum that stops early serves that size alone.
+    needed = [[i for i, s in enumerate(sums) if s.stop in (m, sizes[-1])] for m in sizes]
+    prefixes = [weights[i][:m] for m, chosen in zip(sizes, needed, strict=True) for i in chosen]
+    diagonals = iter(data.sensing.diagonals(prefixes))
+    totals = np.zeros((len(sums), data.n))
+    for chosen in needed:
+        totals[chosen] = [next(diagonals) for _ in chosen]
+        yield totals
 
 
 def _weights(entry: _Sum, designs: Sequence[Design], y: Array, lengths: Array, n: int) -> Array:
+    if entry.spherical and not lengths.all():  # a row of zeros adds nothing, whatever its weight
+        y, lengths = np.where(lengths, y, 1.0), np.where(lengths, lengths, 1.0)
     if entry.profile == "intercept":
         return 1 / lengths if entry.spherical else np.ones(y.size)
     if entry.profile == "slope":

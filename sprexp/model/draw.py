@@ -9,7 +9,9 @@ from sprexp.errors import InputError
 from sprexp.kernels.gram import intensities
 from sprexp.measurements import Measurements
 from sprexp.model.channel import Channel
+from sprexp.model.matrices import whole_matrix
 from sprexp.model.pictures import Picture
+from sprexp.model.remarks import remarks as remarks
 from sprexp.model.setting import Setting
 from sprexp.model.streams import Streams, stream_key
 from sprexp.operators.basis import Basis
@@ -84,7 +86,7 @@ def _draw_sensing(setting: Setting, identity: str, m: int, basis: Basis | None) 
     if basis and basis.wavelet:
         if isinstance(sensing, MatrixFree):
             return InBasis(sensing, basis)
-        sensing = GivenSensing(basis.analyze(sensing.matrix))
+        sensing = GivenSensing(basis.analyze(whole_matrix(sensing)))
     sensing.basis = basis
     return sensing
 
@@ -123,10 +125,3 @@ def _product(sensing: Sensing, x: Array, support: Array) -> Array:
     real, imag, _ = sensing.draw(support, sensing.rows)
     columns = real + 1j * imag if sensing.is_complex else real
     return (x[support, None] * columns).sum(axis=0)[: sensing.rows]
-
-
-def remarks(setting: Setting, data: Measurements, screens: bool) -> list[str]:
-    """What a user should know before a run on such data. `screens`: whether designs are in use."""
-    if data.is_complex and not data.sensing.is_complex:
-        return ["A real A cannot tell a complex x from its conjugate."]
-    return []

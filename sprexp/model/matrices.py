@@ -17,6 +17,8 @@ from sprexp.operators.sensing import GaussianSensing, GivenSensing, Sensing
 Field = Literal["same", "complex", "real"]  # "same" as that of x
 Mask = Literal["octanary", "phase", "binary"]
 
+_MOST_ENTRIES = 2**26  # 1 GiB, and a few times that while it is made
+
 
 @built_in("Xu and Eldar, arXiv:2606.21504", nests=True)
 def gaussian(rng: Streams, m: int, n: int, field: Field = "same") -> Sensing:
@@ -28,7 +30,7 @@ def gaussian(rng: Streams, m: int, n: int, field: Field = "same") -> Sensing:
 @built_in("standard", nests=True)
 def unimodular(rng: Streams, m: int, n: int, field: Field = "same") -> Sensing:
     """Independent uniform phases, or signs if real."""
-    entries = gaussian(rng, m, n, field).matrix
+    entries = whole_matrix(gaussian(rng, m, n, field))
     sizes = np.abs(entries)
     return GivenSensing(np.divide(entries, sizes, np.ones_like(entries), where=sizes > 0))
 
@@ -90,6 +92,15 @@ def matrix(rng: Streams, m: int, n: int, file: DataFile) -> Sensing:
             f"{rows}."
         )
     return GivenSensing(entries[rng.shuffled("rows", rows)[:m]])
+
+
+def whole_matrix(sensing: Sensing) -> Array:
+    if sensing.rows * sensing.n > _MOST_ENTRIES:
+        raise InputError(
+            f"this model holds A in memory, so m·n can be at most {_MOST_ENTRIES:,}. Lower them, "
+            "or use 'sensing: cdp', which needs no matrix."
+        )
+    return sensing.matrix
 
 
 def _mask(rng: Streams, kind: Mask, number: int, n: int) -> Array:

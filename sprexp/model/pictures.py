@@ -11,9 +11,8 @@ from sprexp.errors import InputError, shorten
 from sprexp.methods.method import DataFile
 from sprexp.methods.sparse import embed
 from sprexp.model.datafiles import read_grey, resized
-from sprexp.operators.basis import Basis
+from sprexp.operators.basis import ROUNDING, Basis
 
-ROUNDING = 1e-10  # a coefficient this far below the largest is zero
 _FAMILIES = ("haar", "db", "sym", "coif")  # PyWavelets' orthonormal ones
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from sprexp.arrays import Array
 
+ROUNDING = 1e-10  # a coefficient this far below the largest is zero
+
 
 @dataclass(frozen=True)
 class Basis:
