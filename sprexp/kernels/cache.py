@@ -5,8 +5,10 @@ may then load code that the other compiled for its own processor. Here the name 
 """
 
 import contextlib
+import functools
 import hashlib
 import pickle
+import re
 import sys
 import uuid
 from collections.abc import Callable
@@ -21,11 +23,13 @@ _CHECKSUM_BYTES = 32
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], flags: str) -> None:
+    def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        build = f"{self._impl.locator.get_source_stamp()} {flags} {numba.__version__}"
-        self._cache_file = _Files(Path(self.cache_path), name, build)
+        source = Path(function.__code__.co_filename)
+        build = f"{self._impl.locator.get_source_stamp()} {_imported(source)} {numba.__version__}"
+        self._cache_file = _Files(
+            Path(self.cache_path), f"{source.stem}.{function.__name__}", build
+        )
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with contextlib.suppress(OSError):
@@ -34,6 +38,21 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):
             super().save_overload(sig, data)
+
+
+@functools.cache
+def _imported(source: Path) -> str:
+    """A digest of a file and those beside it that it imports: jit.py's flags, and what it calls."""
+    files, digest = [source], hashlib.sha256()
+    for file in files:
+        with contextlib.suppress(OSError):  # most words name no file
+            text = file.read_bytes()
+            digest.update(text)
+            imports = b" ".join(re.findall(rb"(?m)^(?:from|import) [^(\n]*(?:\([^)]*)?", text))
+            words = dict.fromkeys(re.findall(rb"\w+", imports))
+            beside = (source.with_name(f"{word.decode()}.py") for word in words)
+            files += [path for path in beside if path not in files]
+    return digest.hexdigest()
 
 
 class _Files:

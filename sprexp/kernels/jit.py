@@ -1,8 +1,6 @@
 """The decorators that compile kernels, by how freely each may reorder arithmetic."""
 
 import contextlib
-import hashlib
-import pkgutil
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -13,9 +11,6 @@ from sprexp.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# A kernel's code holds that of the kernels that it calls, so every flag in this file counts.
-_FLAGS = hashlib.sha256(pkgutil.get_data(__name__, "jit.py") or b"").hexdigest()
-
 
 def _compile(function: Function, **options: Any) -> Function:
     # nogil lets other threads run meanwhile; NumPy's error model lets divisions vectorize.
@@ -24,7 +19,7 @@ def _compile(function: Function, **options: Any) -> Function:
     if is_jitted(kernel):  # not under NUMBA_DISABLE_JIT
         # Raised if neither the install folder nor the user's cache is writable.
         with contextlib.suppress(RuntimeError):
-            kernel._cache = KernelCache(function, _FLAGS)
+            kernel._cache = KernelCache(function)
     return cast(Function, kernel)
 
 

@@ -11,7 +11,7 @@ import pytest
 
 from sprexp.kernels import jit
 
-KERNEL = "def ratio(a, b):\n    return a / b\n"
+KERNEL = "import helper\n\ndef ratio(a, b):\n    return a / b\n"
 
 
 def module_at(path):
@@ -35,9 +35,12 @@ def files():
 def kernel_file(monkeypatch):
     monkeypatch.setattr("numba.config.CACHE_DIR", "")
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(Path.cwd())
     Path("mine.py").write_text(KERNEL)
+    Path("helper.py").write_text("")
     yield
-    sys.modules.pop("mine", None)
+    for name in ("mine", "helper"):
+        sys.modules.pop(name, None)
 
 
 def flip_a_bit(content):
@@ -89,7 +92,9 @@ def in_a_new_process(code, **variables):
 def test_code_is_kept_apart_by_processor_and_by_flags():
     source = Path(jit.__file__).read_text()
     Path("jit.py").write_text(source)
+    Path("helper.py").write_text("from jit import (\n    exact,\n)")  # reached at second hand
     assert not was_cached()
+    sys.modules.pop("jit")
     probe = "print(kernel(1.0, 0.0), bool(kernel.stats.cache_hits))"
     assert in_a_new_process(probe) == "inf True\n"
     assert in_a_new_process(probe, NUMBA_CPU_NAME="generic") == "inf False\n"
