@@ -1,70 +1,96 @@
-"""Paired differences: both series saw the same draws, so the draws' own noise cancels."""
+"""Paired differences: both sides saw the same draws, so the draws' own noise cancels."""
 
 import numpy as np
 import pandas as pd
 
-from sprexp.analysis.intervals import paired_rates, student
-from sprexp.analysis.rows import (
-    Labels,
-    Source,
-    choose_metric,
-    find_series,
-    for_metric,
-    rows_of,
-    select,
-    series_of,
+from sprexp.analysis.grid import (
+    DRAW,
+    distinct,
+    group_numbers,
+    key_columns,
+    parameters_of,
+    point_axes,
+    present,
+    uncoded,
+    varied,
 )
-from sprexp.errors import InputError
-from sprexp.store.schema import POINT
+from sprexp.analysis.intervals import paired_rates, student
+from sprexp.analysis.rows import RATES, Source, choose_metric, for_metric, rows_of
+from sprexp.analysis.series import Labels, find_series, matching_series, select, series_of
+from sprexp.axes import AXES, POINT, SERIES, value_text
+from sprexp.errors import InputError, suggest
 
-COLUMNS = [*POINT, "trials", "mean_a", "mean_b", "diff", "se", "ci_low", "ci_high", "gain"]
+_NUMBERS = ["trials", "mean_a", "mean_b", "diff", "se", "ci_low", "ci_high", "gain"]
+COLUMNS = [*POINT[:4], *_NUMBERS, "median_a", "median_b", *POINT[4:]]
+_COMPARABLE = [axis for axis in POINT if axis not in ("n", "k")]  # other axes may follow from these
 
 
 def compare(run: Source, a: str, b: str, metric: str | None = None) -> pd.DataFrame:
     """A - B at each grid point, over the trials that both have, with its 95% interval.
 
     `gain` is how many times more trials an unpaired comparison would need for the same standard
-    error. A label may be a design's, an initializer's or a solver's, or several joined by /.
+    error. A label may be a design's, an initializer's or a solver's, or several joined by /. Two
+    values of an axis, such as `flat` and `ones` or `snr_db=20` and `snr_db=30`, are compared in
+    each series.
     """
     everything = rows_of(run)
     metric = choose_metric(everything, metric)
     rows = for_metric(everything, metric)
-    first, second = (_find(name, rows, everything, metric) for name in (a, b))
-    if first == second:
-        raise InputError(
-            f"'{a}' and '{b}' are the same series as far as {metric} goes. Name two different "
-            "ones, or a later --metric."
-        )
-    pairs = paired(rows, first, second)
+    are_series = all(matching_series(name, series_of(everything)) for name in (a, b))
+    if not are_series and (found := _axis_values(rows, a, b)):
+        axis, *values = found
+        names = [f"{axis}={value_text(value)}" for value in values]
+        shared = [c for c in key_columns(rows) if c not in (axis, *parameters_of(rows, [axis]))]
+        pairs = _joined(*(rows[rows[axis] == value] for value in values), shared)
+    else:
+        first, second = (_find(name, rows, everything, metric) for name in (a, b))
+        if first == second:
+            raise InputError(
+                f"'{a}' and '{b}' are the same series as far as {metric} goes. Name two different "
+                "ones, or a later --metric."
+            )
+        names, pairs = [str(first), str(second)], paired(rows, first, second)
     if pairs.empty:
-        raise InputError(f"'{a}' and '{b}' have no trial in common. Run both on one grid.")
-    table = differences(pairs, is_rate=metric == "success")
-    table.attrs.update(a=str(first), b=str(second), metric=metric)
+        raise InputError(f"'{a}' and '{b}' have no trial in common. Run both on one grid and seed.")
+    table = differences(pairs, is_rate=metric in RATES)
+    table.attrs = rows.attrs | {"a": names[0], "b": names[1], "metric": metric}
     return table
 
 
 def paired(rows: pd.DataFrame, first: Labels, second: Labels) -> pd.DataFrame:
-    """Columns `a`, `b` and `diff` for each grid point and trial. `rows` come from for_metric."""
-    key = [*POINT, "trial"]
-    a, b = (select(rows, series)[[*key, "value"]] for series in (first, second))
-    pairs = a.rename(columns={"value": "a"}).merge(b.rename(columns={"value": "b"}), on=key)
+    """Columns `a`, `b` and `diff` for each grid point and draw. `rows` come from for_metric."""
+    a, b = select(rows, first), select(rows, second)
+    freed = [axis for axis in varied(a) if axis in parameters_of(a, SERIES)]  # by `along`
+    return _joined(a, b, point_axes(rows) + freed)
+
+
+def _joined(a: pd.DataFrame, b: pd.DataFrame, shared: list[str]) -> pd.DataFrame:
+    key = shared + present(a, DRAW)
+    numbers, first = group_numbers(pd.concat([a[key], b[key]]), key)
+    partner = np.full(first.size, np.nan)
+    partner[numbers[len(a) :]] = b["value"]
+    pairs = a[key].assign(a=a["value"].to_numpy(), b=partner[numbers[: len(a)]])
+    pairs = pairs[pairs["b"].notna()].reset_index(drop=True)
     return pairs.assign(diff=pairs["a"] - pairs["b"])
 
 
 def differences(pairs: pd.DataFrame, is_rate: bool = False) -> pd.DataFrame:
-    groups = pairs.assign(win=pairs["diff"] > 0, loss=pairs["diff"] < 0).groupby(
-        POINT, dropna=False
-    )
-    means, variances = groups[["a", "b", "diff"]].mean(), groups[["a", "b", "diff"]].var()
-    trials = groups.size()
+    keys = key_columns(pairs)
+    numbers, first = group_numbers(pairs, keys)
+    groups = pairs[["a", "b", "diff"]].groupby(numbers)
+    means, variances, trials = groups.mean(), groups.var(), groups.size()
     table = means.rename(columns={"a": "mean_a", "b": "mean_b"})
+    table = table.join(groups[["a", "b"]].median().add_prefix("median_"))
     table = table.assign(trials=trials, se=np.sqrt(variances["diff"] / trials))
     if is_rate:
-        low, high = paired_rates(groups["win"].sum(), groups["loss"].sum(), trials)
+        wins, losses = (np.bincount(numbers, sign * pairs["diff"] > 0) for sign in (1, -1))
+        low, high = paired_rates(wins, losses, trials)
     else:
         low, high = student(table["diff"], table["se"], trials)
     gain = (variances["a"] + variances["b"]) / variances["diff"].where(variances["diff"] > 0)
-    return table.assign(ci_low=low, ci_high=high, gain=gain).reset_index()[COLUMNS]
+    table = table.assign(ci_low=low, ci_high=high, gain=gain).join(uncoded(pairs[keys].iloc[first]))
+    columns = list(dict.fromkeys(present(table, COLUMNS) + keys))
+    return table.sort_values(keys, ignore_index=True)[columns]
 
 
 def _find(name: str, rows: pd.DataFrame, everything: pd.DataFrame, metric: str) -> Labels:
@@ -77,3 +103,27 @@ def _find(name: str, rows: pd.DataFrame, everything: pd.DataFrame, metric: str) 
             return series_of(for_metric(whole, metric))[0]
         except (InputError, IndexError):
             raise error from None
+
+
+def _axis_values(rows: pd.DataFrame, a: str, b: str) -> tuple[str, object, object] | None:
+    """The axis and its two values, if either name is one of an axis that varies."""
+    known: dict[str, dict[str, object]] = {}
+    for axis in present(rows, _COMPARABLE):
+        values = distinct(rows, [axis])[axis].dropna().tolist()
+        if len(values) > 1:
+            known[axis] = {f"{axis}={value_text(value)}": value for value in values}
+            known[axis] |= {value: value for value in values if AXES[axis].type is str}
+    both = [axis for axis, values in known.items() if a in values and b in values]
+    if len(both) > 1:
+        raise InputError(f"'{a}' is a {both[0]} and a {both[1]}. Say which, as in {both[0]}={a}.")
+    if both and known[both[0]][a] == known[both[0]][b]:
+        raise InputError(f"'{a}' and '{b}' are the same {both[0]}. Name two different ones.")
+    if both:
+        return both[0], known[both[0]][a], known[both[0]][b]
+    for axis, names in known.items():
+        for name, other in ((a, b), (b, a)):
+            if name in names and not matching_series(name, series_of(rows)):
+                raise InputError(
+                    f"'{name}' is a value of {axis}, and '{other}' is not. {suggest(other, names)}"
+                )
+    return None

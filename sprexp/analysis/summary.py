@@ -1,102 +1,133 @@
-"""Means with standard errors and intervals, for each grid point, series and metric."""
+"""Means and medians with their intervals, for each grid point, series and metric."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from sprexp.analysis.intervals import student, wilson
+from sprexp.analysis.grid import group_numbers, key_columns, present, varied
+from sprexp.analysis.intervals import median_rank, reach_towards, student, wilson
+from sprexp.analysis.moments import Moments, moments_of
 from sprexp.analysis.rows import (
-    STAGES,
+    DIVERGED_ERROR,
+    METRICS,
+    RATES,
+    RISING,
+    TIMES,
     Source,
     choose_metric,
     for_metric,
     metric_values,
+    metrics_of,
+    possible_metrics,
     rows_of,
     success_level,
 )
 from sprexp.analysis.spreadsheet import csv_text
+from sprexp.axes import AXES, POINT, SERIES
+from sprexp.errors import InputError
 from sprexp.files import write_text
-from sprexp.store.schema import POINT, SERIES
 
-STORED_METRICS = (*STAGES, "success", "plugin_gap")  # not `seconds`, which no rerun repeats
-COLUMNS = [*POINT, *SERIES, "metric", "trials", "mean", "se", "ci_low", "ci_high", "diverged"]
-_GROUP = [*POINT, *SERIES, "metric"]
+__all__ = ["varied"]
+
+STATS = ("mean", "median")
+STORED_METRICS = tuple(m for m in METRICS if m not in TIMES)  # no rerun repeats a time
+_NUMBERS = ["metric", "trials", "mean", "se", "ci_low", "ci_high", "diverged"]
+COLUMNS = [*POINT[:4], *SERIES, *_NUMBERS, "centre", *POINT[4:]]  # and then the parameters
+_BATCH = 2**17
+_RARE_COUNT, _RARE_SHARE = 10, 0.2  # fewer outcomes than both are too few for Student's interval
 
 
-def summarize(run: Source, metric: str | None = None) -> pd.DataFrame:
-    """The table of summary.csv, for a run, its folder or some of its rows.
+def summarize(run: Source, metric: str | None = None, stat: str = "mean") -> pd.DataFrame:
+    """The table of summary.csv, for a run, its folder, some of its rows or a list of them.
 
-    Intervals are Student's, and Wilson's for `success`. Diverged trials count in every mean.
+    `centre` is the mean or the median, as `stat` says, and `ci_low` and `ci_high` are its 95%
+    interval. A rate is always a mean. A diverged solve counts with an error of √2.
     """
     rows = rows_of(run)
-    metrics = STORED_METRICS if metric is None else [choose_metric(rows, metric)]
-    return summarize_batches([rows], metrics, success_level(rows))
+    if metric is None:
+        return summarize_metrics(rows, [m for m in metrics_of(rows) if m not in TIMES], stat)
+    return summarize_metrics(rows, [choose_metric(rows, metric)], stat)
 
 
-def metric_summary(rows: pd.DataFrame, metric: str) -> pd.DataFrame:
-    return summarize(for_metric(rows, metric), metric)
-
-
-def varied(summary: pd.DataFrame) -> list[str]:
-    return [axis for axis in POINT if summary[axis].nunique(dropna=False) > 1]
+def metric_summary(rows: pd.DataFrame, metric: str, stat: str = "mean") -> pd.DataFrame:
+    """One metric of rows from `rows_of`, by the stages that it depends on."""
+    return summarize_metrics(for_metric(rows, metric), [metric], stat)
 
 
 def summarize_batches(
-    batches: Iterable[pd.DataFrame], metrics: Sequence[str], success: float
+    batches: Iterable[pd.DataFrame],
+    metrics: Sequence[str] | None = None,
+    success: float | None = None,
 ) -> pd.DataFrame:
-    """The summary of rows that arrive in batches, holding one batch at a time."""
-    total = None
-    for batch in batches:
-        if (moments := _moments(batch, metrics, success)) is not None:
-            total = moments if total is None else _pooled(pd.concat([total, moments]))
-    if total is None:
+    """The means of rows that arrive in batches, holding one batch at a time."""
+    batches = (batch for batch in batches if len(batch))
+    if (first := next(batches, None)) is None:
         return pd.DataFrame(columns=COLUMNS)
-    trials, is_rate = total["trials"], total["metric"] == "success"
-    mean = total["sum"] / trials
-    se = np.sqrt(total["scatter"] / (trials - 1).where(trials > 1) / trials)
-    low, high = np.where(is_rate, wilson(mean.where(is_rate), trials), student(mean, se, trials))
-    total = total.assign(mean=mean, se=se, ci_low=low, ci_high=high)
-    order = total.assign(metric=total["metric"].map(list(metrics).index)).sort_values(_GROUP).index
-    return total.loc[order, COLUMNS].reset_index(drop=True)
+    metrics = metrics or [metric for metric in possible_metrics(first) if metric not in TIMES]
+    moments = moments_of(itertools.chain([first], batches), metrics, success)
+    keys = moments.keys
+    ranks = np.argsort(keys.sort_values(key_columns(keys)).index)
+    each = [_means(moments, place, metric) for place, metric in enumerate(metrics)]
+    table = pd.concat(each).query("trials > 0")
+    table = table.iloc[np.argsort(ranks[table.index], kind="stable")].join(keys)
+    table = table[list(dict.fromkeys(present(table, COLUMNS) + list(keys)))].reset_index(drop=True)
+    table.attrs = first.attrs
+    return table
 
 
-def _moments(batch: pd.DataFrame, metrics: Sequence[str], success: float) -> pd.DataFrame | None:
-    values = {metric: metric_values(batch, metric, success) for metric in metrics}
-    present = [metric for metric in metrics if values[metric].notna().any()]
-    if not present:
-        return None
-    wide = batch[POINT + SERIES].assign(diverged=batch["status"] == "diverged", **values)
-    groups = wide.groupby(POINT + SERIES, dropna=False, sort=False)
-    counts, sums, spreads = (
-        groups[present].count(),
-        groups[present].sum(),
-        groups[present].var(ddof=0),
-    )
-    diverged = groups["diverged"].sum()
-    each = [
-        pd.DataFrame(
-            {
-                "metric": metric,
-                "trials": counts[metric],
-                "sum": sums[metric],
-                "scatter": spreads[metric] * counts[metric],
-                "diverged": diverged,
-            }
-        )[counts[metric] > 0].reset_index()
-        for metric in present
-    ]
-    return pd.concat(each, ignore_index=True)
+def summarize_metrics(rows: pd.DataFrame, metrics: list[str], stat: str) -> pd.DataFrame:
+    """Several metrics of rows from `rows_of`, by whole series."""
+    if stat not in STATS:
+        raise InputError(f"There is no statistic '{stat}'. Choose {' or '.join(STATS)}.")
+    level = success_level(rows) if "success" in metrics else None
+    batches = (rows.iloc[start : start + _BATCH] for start in range(0, len(rows), _BATCH))
+    table = summarize_batches(batches, metrics, level)
+    if stat == "median":
+        table["median"] = np.nan
+        for metric in set(table["metric"]) - set(RATES):
+            _put_medians(table, rows, metric)
+    table.attrs["stat"] = "mean" if set(metrics) <= set(RATES) else stat
+    if level:
+        table.attrs["success"] = level
+    return table
 
 
-def _pooled(moments: pd.DataFrame) -> pd.DataFrame:
-    """Merge by scatter about the mean: sums of squares would cancel when errors are tiny."""
-    moments = moments.reset_index(drop=True)
-    totals = moments.groupby(_GROUP, dropna=False, sort=False)[["sum", "trials"]].transform("sum")
-    shift = moments["sum"] / moments["trials"] - totals["sum"] / totals["trials"]
-    moments["scatter"] += moments["trials"] * shift**2
-    return moments.groupby(_GROUP, dropna=False, sort=False).sum().reset_index()
+def _means(moments: Moments, place: int, metric: str) -> pd.DataFrame:
+    counts, total, scatter, failed, diverged = (values[place] for values in moments[1:])
+    trials = np.maximum(counts, 1)
+    mean = total / trials
+    se = np.sqrt(scatter / np.where(trials > 1, trials - 1, np.nan) / trials)
+    low, high = wilson(mean, trials) if metric in RATES else student(mean, se, trials)
+    if metric == "final_error":  # solves are recovered or lost, and either may be rare
+        rare = np.minimum(_RARE_COUNT, _RARE_SHARE * trials)
+        down, up = (
+            reach_towards(end, mean, scatter / trials, trials) for end in (0, DIVERGED_ERROR)
+        )
+        low = np.where(trials - failed < rare, np.minimum(low, down), low)
+        high = np.where(failed < rare, np.maximum(high, up), high)
+    if metric in METRICS:
+        low, high = np.maximum(low, 0), np.minimum(high, 1 if metric in RISING else np.inf)
+    numbers = metric, counts.astype(int), mean, se, low, high, diverged.astype(int)
+    return pd.DataFrame(dict(zip(_NUMBERS, numbers, strict=True), centre=mean))
+
+
+def _put_medians(table: pd.DataFrame, rows: pd.DataFrame, metric: str) -> None:
+    """The interval runs between two of the values, so it holds whatever their law."""
+    values, columns = metric_values(rows, metric).to_numpy(), key_columns(rows)
+    groups, first = group_numbers(rows, columns)
+    own = table.index[table["metric"] == metric]
+    keys = pd.concat([rows[columns].iloc[first], table.loc[own, columns]])
+    group = group_numbers(keys, columns)[0][first.size :]
+    ordered, sizes = values[np.lexsort((values, groups))], np.bincount(groups)  # NaN comes last
+    start, trials = (np.cumsum(sizes) - sizes)[group], table.loc[own, "trials"].to_numpy()
+    median = (ordered[start + (trials - 1) // 2] + ordered[start + trials // 2]) / 2
+    rank = median_rank(trials)
+    ends = ordered[[start + np.maximum(rank, 1) - 1, start + trials - np.maximum(rank, 1)]]
+    low, high = np.where(rank > 0, ends, np.nan)
+    table.loc[own, ["median", "centre", "ci_low", "ci_high"]] = np.c_[median, median, low, high]
 
 
 def write_summary(summary: pd.DataFrame, path: Path) -> None:
@@ -105,9 +136,9 @@ def write_summary(summary: pd.DataFrame, path: Path) -> None:
 
 def read_summary(path: Path) -> pd.DataFrame | None:
     """The stored summary, or None if it has to be made again."""
+    labels = dict.fromkeys([*SERIES, *(name for name in AXES if AXES[name].type is str)], str)
     try:
-        labels = dict.fromkeys(SERIES, str)
         summary = pd.read_csv(path, dtype=labels, keep_default_na=False, na_values=[""])
     except (OSError, ValueError):
         return None
-    return summary if list(summary) == COLUMNS else None
+    return summary if list(summary)[: len(COLUMNS)] == COLUMNS else None

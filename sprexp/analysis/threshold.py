@@ -1,113 +1,203 @@
-"""The m at which a series reaches a target, with intervals from resampling whole trials."""
+"""Where along an axis a series reaches a target, with intervals from resampling whole trials."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sprexp.analysis.grid import (
+    DRAW,
+    along,
+    distinct,
+    group_numbers,
+    is_constant,
+    key_columns,
+    present,
+    varied,
+)
+from sprexp.analysis.resampling import resampled
 from sprexp.analysis.rows import (
+    DIVERGED_ERROR,
+    METRICS,
+    RATES,
     RISING,
-    Labels,
     Source,
     choose_metric,
     for_metric,
     rows_of,
-    select,
-    series_of,
 )
+from sprexp.analysis.series import Labels, labels_in, series_of
 from sprexp.arrays import Array
-from sprexp.errors import InputError
-from sprexp.store.schema import SERIES
+from sprexp.axes import POINT, SERIES, parameter_axes
+from sprexp.errors import InputError, suggest
 
 TARGETS = {"energy_capture": 0.7, "init_error": 0.5, "final_error": 0.5, "success": 0.5}
-RESAMPLES = 2000
-_CURVE = ["n", "k", "snr_db"]
-COLUMNS = [
-    *(*_CURVE, *SERIES, "m", "ci_low", "ci_high"),
-    *("reference", "ratio", "ratio_low", "ratio_high", "note"),
-]
+TARGETS |= {"support_recall": 0.7, "small_leak": 0.5}
+_EASIER = {"m": 1, "snr_db": 1, "n": -1, "k": -1, "outliers": -1}  # the others: as the data say
+_RESULTS = ["ci_low", "ci_high", "reference", "ratio", "ratio_low", "ratio_high", "note"]
+COLUMNS = ["n", "k", "snr_db", *SERIES, "m", *_RESULTS, *POINT[4:]]
+_COARSE = 0.8  # a rate that rises by more in one step may cross anywhere in it
+_ROUNDING = 1e-12
 
 
-def threshold(run: Source, metric: str | None = None, target: float | None = None) -> pd.DataFrame:
-    """For each series, the m at which its mean first reaches the target, interpolated linearly.
+class _Goal(NamedTuple):
+    metric: str
+    target: float
+    axis: str
+    sign: int  # 1 if the metric must be at least the target, and -1 if at most
+    way: int  # 1 if the search goes up the axis, and -1 if down
 
-    `ratio` is its m over that of `reference`, the series that needs the least. All series and all
-    m share each resample, which keeps their correlation. Nothing is extrapolated: what lies
-    outside the grid is NaN, with a `note`.
+
+class _Crossing(NamedTuple):
+    at: float
+    least: Array  # in each resample; infinite outside the grid
+    most: Array
+    notes: list[str]
+
+
+def threshold(
+    run: Source, metric: str | None = None, target: float | None = None, axis: str = "m"
+) -> pd.DataFrame:
+    """For each series, where its mean first reaches the target, interpolated linearly.
+
+    That is the least m or SNR, or the largest k, n or share of outliers, in the column named by
+    `axis`. `ratio` is to `reference`, the series that does best. All series and all points share
+    each resample, which keeps their correlation. Nothing is extrapolated: what lies outside the
+    grid is NaN, with a `note`.
     """
     rows = rows_of(run)
     metric = choose_metric(rows, metric)
-    if metric not in TARGETS:
-        raise InputError(f"{metric} has no threshold. Choose from: {', '.join(TARGETS)}.")
-    target = TARGETS[metric] if target is None else target
-    if not 0 < target <= (1 if metric in RISING else np.finfo(float).max):
-        limit = " and at most 1" if metric in RISING else ""
-        raise InputError(f"The target is {target:g}. For {metric}, give one above 0{limit}.")
+    target, rows = _checked_target(metric, target), for_metric(rows, metric)
+    numeric = [name for name in key_columns(rows) if rows[name].dtype.kind in "iuf"]
+    numeric = [name for name in numeric if rows[name].notna().any()]
+    if axis not in numeric:
+        raise InputError(f"{metric} has no axis of numbers '{axis}'. {suggest(axis, numeric)}")
+    rows = along(rows[rows[axis].notna()] if rows[axis].hasnans else rows, axis)
+    goal = _Goal(metric, target, axis, *_directions(rows, metric, axis))
+    others = [name for name in varied(rows) if name != axis]
+    numbers, first = group_numbers(rows, others)
     records = [
-        dict(zip(_CURVE, curve, strict=True)) | record
-        for curve, group in for_metric(rows, metric).groupby(_CURVE, dropna=False)
-        for record in _thresholds(group, target, 1 if metric in RISING else -1)
+        record
+        for curve in rows[others].iloc[first].reset_index(drop=True).sort_values(others).index
+        for record in _thresholds(rows[numbers == curve] if others else rows, goal)
     ]
-    table = pd.DataFrame(records, columns=COLUMNS)
-    table.attrs.update(metric=metric, target=target)
+    columns = [c for c in COLUMNS if c in rows or c in _RESULTS] + parameter_axes(rows)
+    table = pd.DataFrame(records, columns=columns)
+    table.attrs = rows.attrs | {"metric": metric, "target": target, "axis": axis}
+    table.attrs["best"] = "least" if goal.way > 0 else "largest"
     return table
 
 
 def crossing(sizes: Array, curves: Array, target: float) -> Array:
     """Where each rising curve first reaches the target: -inf before the grid, inf after it."""
-    reached = curves >= target
+    reached = curves >= target - _ROUNDING
     after = reached.argmax(axis=1)
     before, row = np.maximum(after - 1, 0), np.arange(len(curves))
     low, high = curves[row, before], curves[row, after]
     share = np.divide(target - low, high - low, np.zeros(len(curves)), where=high > low)
-    m = sizes[before] + share * (sizes[after] - sizes[before])
-    return np.where(reached.any(axis=1), np.where(curves[:, 0] > target, -np.inf, m), np.inf)
+    m = sizes[before] + np.minimum(share, 1) * (sizes[after] - sizes[before])
+    return np.where(reached.any(axis=1), np.where(reached[:, 0], -np.inf, m), np.inf)
 
 
-def _thresholds(rows: pd.DataFrame, target: float, sign: int) -> list[dict[str, Any]]:
-    trials = np.unique(rows["trial"])
-    found: dict[Labels, tuple[Array, Array]] = {}
+def _checked_target(metric: str, target: float | None) -> float:
+    if metric in METRICS and metric not in TARGETS:
+        raise InputError(f"{metric} has no threshold. Choose from: {', '.join(TARGETS)}.")
+    if metric not in TARGETS:
+        if target is None or not math.isfinite(target):
+            raise InputError(f"{metric} has no usual target. Give a number, with --target.")
+        return target
+    target = TARGETS[metric] if target is None else target
+    if not 0 < target <= (1 if metric in RISING else np.finfo(float).max):
+        limit = " and at most 1" if metric in RISING else ""
+        raise InputError(f"The target is {target:g}. For {metric}, give one above 0{limit}.")
+    return target
+
+
+def _directions(rows: pd.DataFrame, metric: str, axis: str) -> tuple[int, int]:
+    """The goal's sign and way. What is not known follows from the two ends of the axis."""
+    ends = [rows["value"][rows[axis] == end].mean() for end in (rows[axis].min(), rows[axis].max())]
+    trend = -1 if ends[1] < ends[0] else 1
+    if metric not in TARGETS:
+        return trend * _EASIER.get(axis, 1), _EASIER.get(axis, 1)
+    sign = 1 if metric in RISING else -1
+    return sign, _EASIER.get(axis, sign * trend)
+
+
+def _thresholds(rows: pd.DataFrame, goal: _Goal) -> list[dict[str, Any]]:
+    """The series at one setting of the other axes."""
+    draws, values = _draw_numbers(rows), rows["value"].to_numpy()
+    places = goal.way * rows[goal.axis].to_numpy()
+    numbers, first = group_numbers(rows, SERIES)
+    number_of = {s: number for number, s in enumerate(labels_in(rows[SERIES].iloc[first]))}
+    found: dict[Labels, _Crossing] = {}
     for series in series_of(rows):
-        table = select(rows, series).pivot(index="trial", columns="m", values="value")
-        sizes, curves = table.columns.to_numpy(float), _resampled(table.reindex(trials).to_numpy())
-        found[series] = sizes, crossing(sizes, sign * curves, sign * target)
-    inside = [series for series, (_, m) in found.items() if math.isfinite(m[0])]
-    reference = min(inside, key=lambda series: found[series][1][0], default=None)
-    records = []
-    for series, (sizes, m) in found.items():
-        record: dict[str, Any] = series._asdict()
-        if reference is None or series not in inside:
-            record["note"] = (
-                f"outside the grid: not reached by m = {sizes[-1]:.0f}"
-                if m[0] > 0
-                else f"outside the grid: already passed at m = {sizes[0]:.0f}"
-            )
-        else:
-            base = found[reference][1]
-            record |= {"m": m[0], "reference": str(reference), "ratio": m[0] / base[0]}
-            if trials.size > 1:
-                record["ci_low"], record["ci_high"] = _percentiles(m[1:], m[1:])
-                record["ratio_low"], record["ratio_high"] = _ratio_interval(m[1:], base[1:])
-                if math.isnan(record["ci_low"] + record["ci_high"]):
-                    record["note"] = "the interval leaves the grid"
-            else:
-                record["note"] = "one trial gives no interval"
+        own = numbers == number_of[series]
+        sizes, columns = np.unique(places[own], return_inverse=True)
+        table = np.full((draws.max() + 1, sizes.size), np.nan)
+        table[draws[own], columns] = values[own]
+        found[series] = _cross(sizes.astype(float), table, goal)
+    inside = [series for series in found if math.isfinite(found[series].at)]
+    reference = min(inside, key=lambda series: goal.way * found[series].at, default=None)
+    has_ratio = goal.axis != "snr_db" and rows[goal.axis].min() >= 0
+    cells, records = distinct(rows, key_columns(rows)), []
+    for series, one in found.items():
+        own_cells = cells[[labels == series for labels in labels_in(cells)]]
+        record = {name: own_cells[name].iloc[0] for name in cells if is_constant(own_cells[name])}
+        record |= series._asdict() | {goal.axis: math.nan, "note": "; ".join(one.notes) or math.nan}
+        if reference and series in inside:
+            record |= {goal.axis: one.at, "reference": str(reference)}
+            record["ci_low"], record["ci_high"] = _percentiles(one.least, one.most)
+            if has_ratio:
+                record |= _ratio(one, found[reference])
         records.append(record)
     return records
 
 
-def _resampled(values: Array) -> Array:
-    """The mean curve, then one for each resample. A fixed seed gives every series the same ones."""
-    present, filled = ~np.isnan(values), np.nan_to_num(values)
-    mean = filled.sum(axis=0) / present.sum(axis=0)
-    random, trials, curves = np.random.default_rng(0), len(values), [mean[None]]
-    for _ in range(RESAMPLES // 100):
-        picks = random.integers(trials, size=(100, trials)) + trials * np.arange(100)[:, None]
-        weights = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape) * 1.0
-        counts = weights @ present
-        curves.append(np.where(counts > 0, weights @ filled / np.maximum(counts, 1), mean))
-    return np.concatenate(curves)
+def _draw_numbers(rows: pd.DataFrame) -> Array:
+    """In order of seed and trial, so that the order of the rows changes no resample."""
+    draw = present(rows, DRAW)
+    numbers, first = group_numbers(rows, draw)
+    order = rows[draw].iloc[first].reset_index(drop=True).sort_values(draw).index
+    return np.argsort(order.to_numpy())[numbers]
+
+
+def _cross(sizes: Array, values: Array, goal: _Goal) -> _Crossing:
+    """`sizes` are the axis's values times the goal's way, so that they rise."""
+
+    def place(index: int) -> str:
+        return f"{goal.axis} = {goal.way * sizes[index]:.10g}"
+
+    curves, target = resampled(values, _extremes(values, goal.metric)), goal.sign * goal.target
+    mean = goal.sign * curves.mean
+    at, reached = crossing(sizes, mean[None], target)[0], mean >= target - _ROUNDING
+    after, unknown, notes = int(reached.argmax()), np.full(len(curves.lower), np.inf), []
+    least, most = -unknown, unknown
+    if at == math.inf:
+        notes.append(f"outside the grid: not reached by {place(-1)}")
+    elif at == -math.inf:
+        notes.append(f"outside the grid: already passed at {place(0)}")
+    elif np.isfinite(values[:, after - 1 : after + 1]).sum(axis=0).min() < 2:
+        notes.append("one trial gives no interval")
+    else:
+        ends = [goal.way * crossing(sizes, goal.sign * c, target) for c in curves[1:]]
+        least, most = np.minimum(*ends), np.maximum(*ends)
+        if goal.metric in RATES and goal.target == 1:
+            notes.append("no number of trials shows that a rate is 1")
+        elif math.isnan(sum(_percentiles(least, most))):
+            notes.append("the interval leaves the grid")
+        if goal.metric in RATES and mean[after] - mean[after - 1] > _COARSE:
+            notes.append(f"coarse grid: one step, to {place(after)}, holds the whole rise")
+    if reached.any() and not reached[after:].all():
+        notes.append(f"falls back at {place(after + int(reached[after:].argmin()))}")
+    return _Crossing(goal.way * at, least, most, notes)
+
+
+def _extremes(values: Array, metric: str) -> tuple[float, float] | None:
+    """The two outcomes, if trials are all or nothing. Most solvers' errors are: few end halfway."""
+    if metric == "final_error" and (abs(values - 0.5) < 0.3).sum() < np.isfinite(values).sum() / 4:
+        return 0.0, DIVERGED_ERROR
+    return (0.0, 1.0) if metric in RATES else None
 
 
 def _percentiles(at_least: Array, at_most: Array) -> tuple[float, float]:
@@ -116,8 +206,20 @@ def _percentiles(at_least: Array, at_most: Array) -> tuple[float, float]:
     return (low if math.isfinite(low) else math.nan), (high if math.isfinite(high) else math.nan)
 
 
-def _ratio_interval(m: Array, base: Array) -> tuple[float, float]:
-    """A resample that leaves the grid has no known ratio, so it counts against both ends."""
-    known = np.isfinite(m) & np.isfinite(base)
-    ratios = np.divide(m, base, np.zeros(m.size), where=known)
-    return _percentiles(np.where(known, ratios, -np.inf), np.where(known, ratios, np.inf))
+def _ratio(one: _Crossing, base: _Crossing) -> dict[str, float]:
+    """A resample that leaves the grid has no known ratio, so it counts against that end."""
+
+    def ratios(top: Array, bottom: Array, unknown: float) -> Array:
+        known = np.isfinite(top) & np.isfinite(bottom) & (bottom > 0)
+        return np.divide(top, bottom, np.full(top.size, unknown), where=known)
+
+    low, high = _percentiles(
+        ratios(one.least, base.most, -np.inf), ratios(one.most, base.least, np.inf)
+    )
+    if one is base and not math.isnan(low + high):
+        low = high = 1.0
+    return {
+        "ratio": one.at / base.at if base.at else math.nan,
+        "ratio_low": low,
+        "ratio_high": high,
+    }

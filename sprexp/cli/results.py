@@ -1,16 +1,22 @@
 """The commands that read stored runs: check, compare and threshold."""
 
 import sys
+from typing import TYPE_CHECKING
 
 import click
 
 import sprexp
 from sprexp.cli.output import aligned, json_option, print_json, tell
 
+if TYPE_CHECKING:
+    from sprexp.store.run import Run
+
+_runs_argument = click.argument("folders", metavar="RUN...", nargs=-1, required=True)
 _metric_option = click.option(
     "--metric",
     metavar="M",
-    help="energy_capture, init_error, final_error or success.  [default: the run's last stage]",
+    help="energy_capture, support_recall, small_leak, init_error, final_error, success or any other "
+    "of the run.  [default: its last stage]",
 )
 
 
@@ -35,16 +41,17 @@ def check(folder: str) -> None:
 
 
 @click.command(short_help="Is A better than B? Paired differences.")
-@click.argument("folder", metavar="RUN")
+@_runs_argument
 @click.argument("a")
 @click.argument("b")
 @_metric_option
 @json_option
-def compare(folder: str, a: str, b: str, metric: str | None, as_json: bool) -> None:
+def compare(folders: tuple[str, ...], a: str, b: str, metric: str | None, as_json: bool) -> None:
     """The paired difference A - B at each grid point, with its 95% interval.
 
     A and B are labels of designs, initializers or solvers. Where one is not enough, join several
-    with /, as in sph_plugin/htp.
+    with /, as in sph_plugin/htp. They may also be two signals, noises or kinds of sensing, or two
+    values of an axis, as in snr_db=20. Several runs are joined.
 
     \b
     Example:
@@ -52,28 +59,42 @@ def compare(folder: str, a: str, b: str, metric: str | None, as_json: bool) -> N
     """
     from sprexp.tables.text import comparison_table
 
-    run = sprexp.load(folder)
-    tell(run.caveats)
-    table = sprexp.compare(run, a, b, metric)
+    runs = _opened(folders)
+    table = sprexp.compare(runs, a, b, metric)
+    _tell_notes(runs, table.attrs["metric"])
     if as_json:
         print_json(table.to_dict("records"))
         return
     click.echo("{metric}: A = {a}, B = {b}".format(**table.attrs))
     click.echo(aligned(comparison_table(table)))
     above, below = (table["ci_low"] > 0).sum(), (table["ci_high"] < 0).sum()
-    click.echo(f"\nA is above B at {above} and below it at {below} of {len(table)} grid points.")
+    places = "lines" if "solver" in table else "grid points"
+    click.echo(f"\nA is above B at {above} and below it at {below} of {len(table)} {places}.")
     click.echo("gain: how many times more trials an unpaired comparison would need.")
 
 
 @click.command(short_help="How many measurements does each series need?")
-@click.argument("folder", metavar="RUN")
+@_runs_argument
 @_metric_option
 @click.option(
-    "--target", type=float, metavar="V", help="[default: capture 0.7, error 0.5, success 0.5]"
+    "--target", type=float, metavar="V", help="[default: capture 0.7, error 0.5, a rate 0.5]"
+)
+@click.option(
+    "--axis",
+    "--x",
+    default="m",
+    show_default=True,
+    metavar="AXIS",
+    help="What to solve for: m, k, snr_db, outliers, solver.step, ...",
 )
 @json_option
-def threshold(folder: str, metric: str | None, target: float | None, as_json: bool) -> None:
+def threshold(
+    folders: tuple[str, ...], metric: str | None, target: float | None, axis: str, as_json: bool
+) -> None:
     """The m at which each series reaches a target, with its 95% interval.
+
+    Along another axis it is the least SNR, or the largest k, n or share of outliers. Several runs
+    are joined.
 
     \b
     Example:
@@ -81,12 +102,25 @@ def threshold(folder: str, metric: str | None, target: float | None, as_json: bo
     """
     from sprexp.tables.text import threshold_table
 
-    run = sprexp.load(folder)
-    tell(run.caveats)
-    table = sprexp.threshold(run, metric, target)
+    runs = _opened(folders)
+    table = sprexp.threshold(runs, metric, target, axis)
+    _tell_notes(runs, table.attrs["metric"])
     if as_json:
         print_json(table.to_dict("records"))
         return
-    click.echo("The m at which mean {metric} reaches {target:g}:".format(**table.attrs))
+    click.echo("The {best} {axis} at which mean {metric} reaches {target:g}:".format(**table.attrs))
     click.echo(aligned(threshold_table(table)))
-    click.echo("\nratio: to the series that needs the least m.")
+    if axis != "snr_db":
+        click.echo("\nratio: to the series with the {best} {axis}.".format(**table.attrs))
+
+
+def _opened(folders: tuple[str, ...]) -> "list[Run]":
+    runs = [sprexp.load(folder) for folder in folders]
+    tell(caveat for run in runs for caveat in run.caveats)
+    return runs
+
+
+def _tell_notes(runs: "list[Run]", metric: str) -> None:
+    from sprexp.tables.notes import metric_notes
+
+    tell(f"{run.name}: {note}" for run in runs for note in metric_notes(run.rows, metric))

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from sprexp.analysis.rows import RATES
 from sprexp.analysis.summary import summarize_batches
 from sprexp.arrays import Array
+from sprexp.axes import POINT, SERIES
 from sprexp.engine.ledger import Ledger
 from sprexp.store.folder import RunFolder
-from sprexp.store.schema import POINT, SERIES
 
 FIRST_DECISION = 50
 
@@ -36,12 +37,18 @@ def tight_points(folder: RunFolder, ledger: Ledger, trials: int) -> Array:
         for table in folder.tables(ledger.layout)
     )
     summary = summarize_batches(batches, [metric], experiment.success)
+    summary = summary[~(half_widths(summary, metric) <= half_width)]
     summary = summary.astype(object).where(summary.notna(), None)
     asked = {series.labels for series in experiment.series}
     loose: set[tuple[Any, ...]] = {
         tuple(row[name] for name in POINT)
         for row in summary.to_dict("records")
         if tuple(row[name] for name in SERIES) in asked
-        and (row["ci_low"] is None or (row["ci_high"] - row["ci_low"]) / 2 > half_width)
     }
-    return np.array([point[:4] not in loose for point in ledger.points])
+    return np.array([tuple(point) not in loose for point in ledger.points])
+
+
+def half_widths(summary: pd.DataFrame, metric: str) -> pd.Series:
+    """For a mean, the way to the farther end: the nearer one may be cut off at 0."""
+    low, mean, high = (summary[name].astype(float) for name in ("ci_low", "mean", "ci_high"))
+    return (high - low) / 2 if metric in RATES else np.maximum(high - mean, mean - low)

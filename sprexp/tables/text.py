@@ -1,13 +1,17 @@
 """Results as tables of short strings, for the terminal and the page."""
 
 import math
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from sprexp.analysis.rows import select, series_of
-from sprexp.store.folder import Manifest
-from sprexp.store.schema import POINT
+from sprexp.analysis.grid import present, varied
+from sprexp.analysis.series import Labels, labels_in, select, series_names, series_of
+from sprexp.axes import POINT, SERIES
+from sprexp.tables.notes import result_notes
+
+__all__ = ["result_notes"]
 
 MISSING = "-"
 
@@ -18,7 +22,7 @@ def number(value: float | None, layout: str = ".4g") -> str:
 
 def with_error(mean: float, se: float) -> str:
     """The mean to the second digit of its standard error, and to four decimals at most."""
-    if 0 < abs(mean) < 1e-3:
+    if 0 < abs(mean) < 1e-3 or abs(mean) >= 1e7:
         return f"{mean:.2e}" + (f" ± {se:.1e}" if se >= 0 else "")
     places = min(max(1 - math.floor(math.log10(se)), 0), 4) if se > 0 else 3
     return f"{mean:.{places}f}" + (f" ± {se:.{places}f}" if se >= 0 else "")
@@ -30,25 +34,78 @@ def interval(low: float, high: float, layout: str = ".4g") -> str:
     return f"[{number(low, layout)}, {number(high, layout)}]"
 
 
+def axis_text(value: object) -> str:
+    return value if isinstance(value, str) else number(cast("float | None", value), ".10g")
+
+
+def short_names(table: pd.DataFrame) -> dict[Labels, str]:
+    """As in a figure. A legend in mathtext cannot be plain text, so its label stands for it."""
+    legends, series = table.attrs.get("legends", {}), series_of(table)
+
+    def show(kind: str, label: str) -> str:
+        legend: str = legends.get(kind, {}).get(label, label)
+        return label if "$" in legend else legend
+
+    names = series_names(series, show)
+    return dict(
+        zip(series, names if len(set(names)) == len(names) else series_names(series), strict=True)
+    )
+
+
 def point_columns(table: pd.DataFrame) -> pd.DataFrame:
-    axes = [axis for axis in POINT if axis in table and table[axis].notna().any()]
-    return table[axes].map(lambda value: number(value, ".10g"))
+    """The sizes and the SNR, and every other axis that varies."""
+    usual = [axis for axis in present(table, POINT[:4]) if table[axis].notna().any()]
+    text = table[list(dict.fromkeys(usual + varied(table)))].astype(object).map(axis_text)
+    if present(table, SERIES):
+        names = short_names(table)
+        text.insert(0, "series", [names[series] for series in labels_in(table)])
+    return text
+
+
+def main_axis(table: pd.DataFrame) -> str:
+    """m if it varies, or else the axis with the most values."""
+    axes = varied(table)
+    return "m" if "m" in axes or not axes else max(axes, key=lambda axis: table[axis].nunique())
+
+
+def shown_values(summary: pd.DataFrame, most: int) -> tuple[str, pd.Series, pd.Series]:
+    """The axis along a table's columns, all of its values, and the few that get a column."""
+    axis = main_axis(summary)
+    values = summary[axis].drop_duplicates().sort_values()
+    places = np.unique(np.linspace(values.size - 1, 0, most).round().astype(int))
+    return axis, values, values.iloc[places]
+
+
+def left_out(summary: pd.DataFrame, most_sizes: int) -> str:
+    """What `means_table` does not show, as a sentence."""
+    axis, values, shown = shown_values(summary, most_sizes)
+    return f"{shown.size} of {values.size} values of {axis} are shown." * (shown.size < values.size)
 
 
 def means_table(summary: pd.DataFrame, most_sizes: int) -> pd.DataFrame:
-    """One metric's mean ± standard error: a row for each series, a column for a few m."""
-    sizes = np.unique(summary["m"])
-    shown = sizes[np.unique(np.linspace(sizes.size - 1, 0, most_sizes).round().astype(int))]
-    others = [axis for axis in POINT if axis != "m" and summary[axis].nunique(dropna=False) > 1]
+    """One metric: a row for each series, and a column for a few values of one axis.
+
+    A cell is the mean ± its standard error, or the median with its interval.
+    """
+    axis, _, shown = shown_values(summary, most_sizes)
+    if "median" in summary and summary["median"].notna().any():
+        ends = map(interval, summary["ci_low"], summary["ci_high"], [".3g"] * len(summary))
+        cells = [
+            f"{m:.3g} {e}".removesuffix(" -") for m, e in zip(summary["median"], ends, strict=True)
+        ]
+    else:
+        cells = list(map(with_error, summary["mean"], summary["se"]))
+    summary = summary.assign(cell=cells)
+    others = [name for name in varied(summary) if name != axis]
     records = []
-    for series in series_of(summary):
+    for series, name in short_names(summary).items():
         part = select(summary, series)
         for values, curve in part.groupby(others, dropna=False) if others else [((), part)]:
-            cells = {row.m: with_error(row.mean, row.se) for row in curve.itertuples()}
+            by_value = dict(zip(map(axis_text, curve[axis]), curve["cell"], strict=True))
             records.append(
-                {"series": str(series)}
-                | {axis: number(value, ".10g") for axis, value in zip(others, values, strict=True)}
-                | {f"m = {m}": cells.get(m, MISSING) for m in shown}
+                {"series": name}
+                | dict(zip(others, map(axis_text, values), strict=True))
+                | {f"{axis} = {v}": by_value.get(v, MISSING) for v in map(axis_text, shown)}
             )
     return pd.DataFrame(records)
 
@@ -62,31 +119,14 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def threshold_table(table: pd.DataFrame) -> pd.DataFrame:
-    text = point_columns(table.drop(columns="m"))
-    labels = table[["design", "initializer", "solver"]].to_numpy()
-    text.insert(0, "series", ["/".join(row[pd.notna(row)]) for row in labels])
-    text["m"] = [number(m, ".0f") for m in table["m"]]
-    text["95% interval"] = [interval(row.ci_low, row.ci_high, ".0f") for row in table.itertuples()]
-    text["ratio"] = [number(ratio, ".2f") for ratio in table["ratio"]]
-    text["its interval"] = [interval(r.ratio_low, r.ratio_high, ".2f") for r in table.itertuples()]
+    axis = table.attrs.get("axis", "m")
+    layout = ".0f" if axis == "m" else ".3g" if table[axis].abs().max() < 100 else ".4g"
+    text = point_columns(table.drop(columns=axis))
+    text[axis] = [number(value, layout) for value in table[axis]]
+    text["95% interval"] = [interval(row.ci_low, row.ci_high, layout) for row in table.itertuples()]
+    if axis != "snr_db":
+        text["ratio"] = [number(ratio, ".2f") for ratio in table["ratio"]]
+        text["its interval"] = [
+            interval(row.ratio_low, row.ratio_high, ".2f") for row in table.itertuples()
+        ]
     return text.assign(note=table["note"].fillna("")) if table["note"].notna().any() else text
-
-
-def result_notes(summary: pd.DataFrame, manifest: Manifest) -> list[str]:
-    """Solves that diverged, and grid points that ran out of trials before they were precise."""
-    notes, name = [], manifest["name"]
-    if diverged := int(summary.loc[summary["metric"] == "final_error", "diverged"].sum()):
-        notes.append(f"{name}: {diverged:,} solve(s) diverged. They count in every mean.")
-    cap, points = manifest["config"]["trials"], manifest.get("precision", [])
-    capped = [
-        " ".join(f"{axis}={point[axis]:g}" for axis in POINT if point[axis] is not None)
-        for point in points
-        if not point["reached"] and point["trials"] == cap
-    ]
-    if capped:
-        listed = "; ".join(capped[:30]) + ("; more in run.json" if len(capped) > 30 else "")
-        notes.append(
-            f"{name}: {len(capped)} of {len(points)} grid points hit the cap of {cap} trials "
-            f"before the precision: {listed}."
-        )
-    return notes
