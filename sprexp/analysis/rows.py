@@ -22,7 +22,6 @@ METRICS = (
 )
 RATES = ("success", "small_leak")  # 0 or 1 in each row
 RISING = ("energy_capture", "support_recall", *RATES)  # with m, to at most 1; errors fall
-TIMES = ("seconds", "init_seconds")
 DIVERGED_ERROR = math.sqrt(2)  # that of a guess at right angles to x, with its norm
 
 _MADE_FROM = {"success": ["final_error"], "small_leak": ["energy_capture", "leak_level"]}

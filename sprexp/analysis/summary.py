@@ -15,7 +15,6 @@ from sprexp.analysis.rows import (
     METRICS,
     RATES,
     RISING,
-    TIMES,
     Source,
     choose_metric,
     for_metric,
@@ -33,7 +32,8 @@ from sprexp.files import write_text
 __all__ = ["varied"]
 
 STATS = ("mean", "median")
-STORED_METRICS = tuple(m for m in METRICS if m not in TIMES)  # no rerun repeats a time
+_ON_REQUEST = ("seconds", "init_seconds", "iterations", "support_recall")
+STORED_METRICS = tuple(m for m in METRICS if m not in _ON_REQUEST)  # and those of plug-ins
 _NUMBERS = ["metric", "trials", "mean", "se", "ci_low", "ci_high", "diverged"]
 COLUMNS = [*POINT[:4], *SERIES, *_NUMBERS, "centre", *POINT[4:]]  # and then the parameters
 _BATCH = 2**17
@@ -44,11 +44,12 @@ def summarize(run: Source, metric: str | None = None, stat: str = "mean") -> pd.
     """The table of summary.csv, for a run, its folder, some of its rows or a list of them.
 
     `centre` is the mean or the median, as `stat` says, and `ci_low` and `ci_high` are its 95%
-    interval. A rate is always a mean. A diverged solve counts with an error of √2.
+    interval. A rate is always a mean. A diverged solve counts with an error of √2. Times,
+    `iterations` and `support_recall` are given only when named.
     """
     rows = rows_of(run)
     if metric is None:
-        return summarize_metrics(rows, [m for m in metrics_of(rows) if m not in TIMES], stat)
+        return summarize_metrics(rows, [m for m in metrics_of(rows) if m not in _ON_REQUEST], stat)
     return summarize_metrics(rows, [choose_metric(rows, metric)], stat)
 
 
@@ -66,7 +67,7 @@ def summarize_batches(
     batches = (batch for batch in batches if len(batch))
     if (first := next(batches, None)) is None:
         return pd.DataFrame(columns=COLUMNS)
-    metrics = metrics or [metric for metric in possible_metrics(first) if metric not in TIMES]
+    metrics = metrics or [metric for metric in possible_metrics(first) if metric not in _ON_REQUEST]
     moments = moments_of(itertools.chain([first], batches), metrics, success)
     keys = moments.keys
     ranks = np.argsort(keys.sort_values(key_columns(keys)).index)

@@ -15,7 +15,7 @@ _runs_argument = click.argument("folders", metavar="RUN...", nargs=-1, required=
 _metric_option = click.option(
     "--metric",
     metavar="M",
-    help="energy_capture, support_recall, small_leak, init_error, final_error, success or any other "
+    help="energy_capture, support_recall, small_leak, init_error, final_error, success or another "
     "of the run.  [default: its last stage]",
 )
 
