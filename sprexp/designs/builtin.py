@@ -1,4 +1,4 @@
-"""The eight designs of Table I in Xu and Eldar. y is in units of the signal's energy."""
+"""The eight designs of Table I in Xu and Eldar, and `matched`. y is in units of the energy."""
 
 import inspect
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.designs.matched import matched
 from sprexp.methods.method import Bounds, Method, NonNegative, describe
 
 SPH_EXACT_LEAST_N = 6
@@ -66,6 +67,9 @@ DESIGNS = {
         describe_design("cen_plugin", centred, f"{_PAPER}, Table I", line=_CENTRED, estimated=True),
         describe_design(
             "sph_plugin", surrogate, f"{_PAPER}, Algorithm 1", True, line=_CENTRED, estimated=True
+        ),
+        describe_design(
+            "matched", matched, "this project, after Theorem 1", line=_CENTRED, yields_name=True
         ),
     )
 }

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.designs.matched import Channel, matched, matched_to
 from sprexp.errors import InputError
 from sprexp.methods.method import Method, Value
 
@@ -17,7 +17,6 @@ class Design:
     parameters: Mapping[str, Value] = field(default_factory=dict)
     estimated: bool = False
     sign: float = 1.0
-    channel: Any = None  # how y comes from A x, where that is known
 
     @property
     def spherical(self) -> bool:
@@ -50,9 +49,11 @@ class Design:
             )
         return weights
 
-    def under(self, channel: Any) -> "Design":
+    def under(self, channel: Channel) -> "Design":
         """The design at a grid point whose y come through this channel."""
-        return replace(self, channel=channel)
+        if self.method.function is matched:
+            return replace(self, method=matched_to(channel, self.method))
+        return self
 
     def flipped(self) -> "Design":
         return replace(self, sign=-self.sign)

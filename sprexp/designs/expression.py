@@ -1,18 +1,23 @@
 """Designs and sizes typed as formulas.
 
 Python's parser reads the text, but nothing of it is executed: a small interpreter walks the tree,
-knows only the operations listed here, and computes in floating point, so it cannot hang.
+knows only the operations listed here, and keeps a bounded number of digits, so it cannot hang.
 """
 
 import ast
 import functools
+import itertools
+import math
+import sys
 import warnings
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.designs import decimals
 from sprexp.errors import InputError, shorten, suggest
 from sprexp.methods.method import Method
 
@@ -20,6 +25,12 @@ FORMULA = "formula"
 MAX_LENGTH = 1000
 MAX_DEPTH = 100
 
+_ACCURACY = 1e-9
+_JITTERS = 1 + 2.0**-52 * np.array([2, 13, 5, 23, 3, 17, 7, 29, 11, 19])  # a few rounding errors
+_ROUNDED = {np.add, np.subtract, np.multiply, np.divide, np.power, np.sqrt, np.exp, np.log, np.tanh}
+_HOPELESS = 10  # values that more digits leave infinite or undefined, after which none is tried
+
+# Each operation has a twin in decimals.OPERATIONS.
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
@@ -38,14 +49,14 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 
 # Each function with its number of arguments; None is two or more.
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int | None]] = {
-    "min": (lambda *values: functools.reduce(np.minimum, values), None),
-    "max": (lambda *values: functools.reduce(np.maximum, values), None),
+    "min": (np.minimum, None),
+    "max": (np.maximum, None),
     "abs": (np.abs, 1),
     "sqrt": (np.sqrt, 1),
     "exp": (np.exp, 1),
     "log": (np.log, 1),
     "tanh": (np.tanh, 1),
-    "where": (lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test, yes, no)), 3),
+    "where": (np.where, 3),
 }
 
 
@@ -62,7 +73,25 @@ class Expression:
         self.text = ast.unparse(self._tree)
 
     def __call__(self, values: Array, n: int) -> Array:
-        return _evaluate(self._tree, {self.variable: values, "n": float(n), "pi": np.pi})
+        """In floating point, but with more digits wherever that overflows or cancels."""
+        with np.errstate(all="ignore"):
+            result = self._evaluate(values, n, _in_floats, np.float64)
+            shaken = self._evaluate(values, n, _shaken(), np.float64)
+            sound = np.abs(shaken - result) - _ACCURACY * np.abs(result) <= _negligible(self, n)
+        return result if sound.all() else self._mended(result, ~sound, values, n)
+
+    def _evaluate(self, values: Any, n: int, apply: Callable[..., Any], number: Any) -> Any:
+        names = {self.variable: values, "n": number(float(n)), "pi": number(np.pi)}
+        return _evaluate(self._tree, names, apply, number)
+
+    def _mended(self, result: Array, doubtful: Array, values: Array, n: int) -> Array:
+        result, hopeless = np.full(values.shape, result), 0
+        for place in np.flatnonzero(np.broadcast_to(doubtful, values.shape) & np.isfinite(values)):
+            result.flat[place] = _in_more_digits(self, float(values.flat[place]), n)
+            hopeless += not math.isfinite(result.flat[place])
+            if hopeless == _HOPELESS:
+                break
+        return result
 
 
 class Formula(Expression):
@@ -73,7 +102,7 @@ class Formula(Expression):
 
     def at(self, n: int, k: int) -> float:
         with np.errstate(all="ignore"):
-            return float(self(np.array(k, float), n))
+            return float(self._evaluate(np.float64(k), n, _in_floats, np.float64))
 
     def __str__(self) -> str:
         return self.text.replace("**", "^").replace(" ", "")
@@ -141,25 +170,66 @@ def _check_call(name: str, given: int) -> None:
         raise InputError(f"{name} has {given} argument(s). Give it {wanted or 'two or more'}.")
 
 
-def _evaluate(node: ast.expr, names: dict[str, Any]) -> Any:
+def _evaluate(node: ast.expr, names: dict[str, Any], apply: Callable[..., Any], number: Any) -> Any:
+    """`apply` carries out an operation, on numbers of the type `number`."""
+
+    def value_of(operand: ast.expr) -> Any:
+        return _evaluate(operand, names, apply, number)
+
     match node:
         case ast.Constant(int() | float() as value):
-            return np.float64(value)
+            return number(value)
         case ast.Name(name):
             return names[name]
         case ast.BinOp(left, operator, right):
-            return _OPERATORS[type(operator)](_evaluate(left, names), _evaluate(right, names))
+            return apply(_OPERATORS[type(operator)], value_of(left), value_of(right))
         case ast.UnaryOp(sign, operand):
-            return _OPERATORS[type(sign)](_evaluate(operand, names))
+            return apply(_OPERATORS[type(sign)], value_of(operand))
         case ast.Compare(left, tests, others):
-            sides = [_evaluate(side, names) for side in (left, *others)]
-            holds: Any = 1.0
-            for test, a, b in zip(tests, sides, sides[1:], strict=False):
-                holds = (
-                    np.where(np.isnan(a) | np.isnan(b), np.nan, _OPERATORS[type(test)](a, b))
-                    * holds
-                )
-            return holds
+            sides = [value_of(side) for side in (left, *others)]
+            pairs = zip(tests, sides, sides[1:], strict=False)
+            return math.prod(apply(_OPERATORS[type(test)], a, b) for test, a, b in pairs)
         case ast.Call(ast.Name(name), arguments):
-            return _FUNCTIONS[name][0](*(_evaluate(argument, names) for argument in arguments))
+            (function, count), values = _FUNCTIONS[name], map(value_of, arguments)
+            if count is None:
+                return functools.reduce(functools.partial(apply, function), values)
+            return apply(function, *values)
     raise AssertionError("_check admits no other node")
+
+
+def _in_floats(operation: Callable[..., Any], *values: Any) -> Any:
+    """A test of NaN gives NaN."""
+    result = operation(*values)
+    if operation is np.where:
+        return np.where(np.isnan(values[0]), np.nan, result)
+    if result.dtype == bool:
+        return np.where(np.isnan(values[0]) | np.isnan(values[1]), np.nan, result)
+    return result
+
+
+def _shaken() -> Callable[..., Any]:
+    """Arithmetic that rounds and overflows differently. A sound result does not notice."""
+    jitters = itertools.cycle(_JITTERS)
+
+    def apply(operation: Callable[..., Any], *values: Any) -> Any:
+        result = _in_floats(operation, *values)
+        rounds = operation in _ROUNDED and result.ndim
+        return np.minimum(result * next(jitters), sys.float_info.max) if rounds else result
+
+    return apply
+
+
+@functools.lru_cache
+def _negligible(expression: Expression, n: int) -> float:
+    """An error that is nothing beside the formula's usual values."""
+    usual = np.array([0.3, 0.9, 2.1]) / (n if expression.variable == "t" else 1)
+    sizes = np.abs(np.atleast_1d(expression._evaluate(usual, n, _in_floats, np.float64)))
+    return max(1e-12 * float(sizes[np.isfinite(sizes)].max(initial=0)), sys.float_info.min)
+
+
+@functools.lru_cache(maxsize=2**16)
+def _in_more_digits(expression: Expression, value: float, n: int) -> float:
+    def apply(operation: Callable[..., Any], *values: Decimal) -> Decimal:
+        return decimals.OPERATIONS[operation.__name__](*values)
+
+    return decimals.value_at(lambda point: expression._evaluate(point, n, apply, Decimal), value)

@@ -4,6 +4,7 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.designs.design import Design
+from sprexp.designs.matched import Channel, matched
 from sprexp.errors import InputError
 
 _POINTS = 20_000
@@ -29,6 +30,17 @@ def oriented(design: Design, n: int, is_complex: bool = True, noise: float = 0.0
     terms = (values - values @ mass) * (weights - weights @ mass) * mass
     # The margin keeps the error of this coarse rule from flipping a design of zero gain.
     return design.flipped() if terms.sum() < -1e-6 * np.abs(terms).sum() else design
+
+
+def refuse_if_unfit(design: Design, n: int, channel: Channel) -> None:
+    """Raise if the design cannot weigh the y that this channel gives."""
+    if design.method.function is matched and not channel.has_likelihood:
+        raise InputError(
+            "the design 'matched' needs the law of the noise, which a plug-in noise does not "
+            "give. Use a built-in noise, or another design, such as exp."
+        )
+    if design.method.line is None and (extremes := channel.extremes()).size:
+        design.finite_profile(extremes / n if design.spherical else extremes, n)
 
 
 def _law(spherical: bool, n: int, is_complex: bool) -> tuple[Array, Array]:

@@ -7,6 +7,8 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError
+from sprexp.model.noise import LIKELIHOODS
+from sprexp.model.readings import HIGHEST_SNR_DB, Noiseless, Tabulated, tabulated
 from sprexp.model.setting import Law, Setting
 from sprexp.model.streams import Streams
 
@@ -32,6 +34,15 @@ class Channel(NamedTuple):
         """A plug-in, such as a saturating detector, acts even without an SNR."""
         return self.snr_db is not None or bool(self.noise.method.code)
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether y is |u|² itself."""
+        return not (self.is_noisy or self.outliers)
+
+    @property
+    def has_likelihood(self) -> bool:
+        return not self.is_noisy or self.noise.method.function in LIKELIHOODS
+
     def measure(self, rng: Streams, clean: Array, u: Callable[[], Array], norm: float) -> Array:
         """y from `clean` = |u|². `u` is called only if the law needs it."""
         y, energy = clean, norm**2
@@ -44,6 +55,35 @@ class Channel(NamedTuple):
             wild = energy * (low + (high - low) * rng.uniforms("outlier values", y.size))
             y = np.where(rng.uniforms("outlier places", y.size) < self.outliers, wild, y)
         return y
+
+    def extremes(self) -> Array:
+        """Values of y, at unit energy, that this channel gives and exact measurements do not."""
+        if self.snr_db is None or not self.has_likelihood:
+            return np.empty(0)
+        if self.noise.method.additive:
+            return np.linspace(-1, -0.01, 9) * min(self.sigma, 1)
+        return np.zeros(1 if LIKELIHOODS[self.noise.method.function].of_zero else 0)
+
+    def readings(self) -> Noiseless | Tabulated:
+        """The law of a y that is no outlier, for Gaussian u of unit mean square."""
+        if self.snr_db is None or self.snr_db > HIGHEST_SNR_DB:
+            return Noiseless(self.is_complex)
+        method, parameters = self.noise
+        settings = tuple(parameters.items())
+        return tabulated(method.function, settings, method.additive, self.sigma, self.is_complex)
+
+    def excess(self, y: Array) -> Array:
+        """E[|u|² | y] - 1 at unit energy. An outlier says nothing of u.
+
+        Whether a y is an outlier is judged by its size, not by whether it is a whole count.
+        """
+        readings, (low, high) = self.readings(), OUTLIER_RANGE
+        excess = readings.mean(y) - 1
+        if self.outliers:
+            suspect = (low < y) & (y < high)
+            sound = (1 - self.outliers) * np.exp(readings.log_density(y[suspect]))
+            excess[suspect] *= sound / (sound + self.outliers / (high - low))
+        return excess
 
 
 def _checked(result: object, m: int) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.theory.case import read_case
 from sprexp.theory.laws import Function, Law
 
 
@@ -14,25 +15,22 @@ class Optimum(NamedTuple):
     profile: Function
 
 
-def best_in_basis(modes: int = 8, n: int | None = None, surrogate: bool = False) -> Optimum:
+def best_in_basis(
+    modes: int = 8, n: int | None = None, surrogate: bool = False, field: str = "complex"
+) -> Optimum:
     """Maximize Q over the first Laguerre modes or, given n, over the first Jacobi modes.
 
     With `surrogate` the denominator is E[phi²]. The quotient is (b·c)²/(c·Vc) in the
     coefficients c, so its maximizer is V⁻¹b.
     """
-    law = Law(n is not None, n or 2)
+    law = Law(n is not None, n or 2, read_case("y", 1000, field=field).channel)
     basis = [law.mode(degree) for degree in range(modes)]
 
     def moments(functions: list[Function], other: Function) -> Array:
         return np.array([law.expect(function, other) for function in functions], float)
 
-    if law.spherical:
-        size = law.n
-        gains = moments(basis, lambda t: (size * t - 1) / (size - 1))
-        null: list[Function] = [_off_signal(mode) for mode in basis]
-        first, second = 1 / (size - 1), 2 / (size * (size - 1))
-    else:
-        gains, null, first, second = moments(basis, lambda y: y - 1), basis, 1, 2
+    gains = np.array([law.gain(mode) for mode in basis], float)
+    null, (first, second, _) = [law.off_signal(mode) for mode in basis], law.null_moments
     if surrogate:
         variance = np.array([moments(basis, mode) for mode in basis])
     else:
@@ -45,7 +43,3 @@ def best_in_basis(modes: int = 8, n: int | None = None, surrogate: bool = False)
         return coefficients @ np.array([mode(values) for mode in basis])
 
     return Optimum(float(gains @ best), coefficients, profile)
-
-
-def _off_signal(mode: Function) -> Function:
-    return lambda t: (1 - t) * mode(t)

@@ -1,30 +1,25 @@
 """α, β, ν and the quotients of a design (Propositions 1 and 2, and Section II-C)."""
 
 import math
-from collections.abc import Mapping
+import sys
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Unpack
+
+import numpy as np
 
 from sprexp.arrays import Array
-from sprexp.config.consistency import usable_design
-from sprexp.config.entries import read_choice
-from sprexp.config.experiment import Choice
-from sprexp.config.node import from_python
-from sprexp.designs.builtin import SPH_EXACT_LEAST_N
 from sprexp.designs.design import Design
-from sprexp.errors import InputError
-from sprexp.registry.catalogue import available
-from sprexp.theory.laws import Function, Law
-
-DesignSpec: TypeAlias = str | Mapping[str, Any] | Choice
+from sprexp.theory.case import Case, DesignSpec, Keys, read_case
+from sprexp.theory.laws import Law
 
 MODES = 6
-MAX_N = 10**7
+_TABLE_ERROR = 1e-7  # of a mean under noise or outliers, over the root mean square
 
 
 @dataclass(frozen=True)
 class Quantities:
-    """A design's population quantities, oriented so that β >= 0. What is undefined is None."""
+    """A design's population quantities, oriented as in a run. What is undefined is None."""
 
     design: str
     spherical: bool
@@ -35,78 +30,140 @@ class Quantities:
     Q_surrogate: float | None = None  # β²/E[phi²], of spherical designs
     Q_rank: float | None = None  # Q without the variance that all coordinates share
     share_of_optimum: float | None = None  # Q over the best in its family
-    coefficients: tuple[float | None, ...] = ()  # on the first Laguerre or Jacobi modes
+    coefficients: tuple[float | None, ...] = ()  # on the first Laguerre or Jacobi modes, if exact
     variance_shares: tuple[float, ...] = ()  # of E[f²] in each of those modes; only mode 1 gains
     note: str = ""
 
 
-def quantities(design: DesignSpec, n: int = 1000) -> Quantities:
-    """The population quantities of a design. A divergent moment is None, with a note."""
-    label, oriented = resolve(design, n)
-    law, notes = Law(oriented.spherical, n), []
-    result = _from_moments(label, lambda values: oriented.profile(values, n), law)
-    if oriented.sign < 0:
-        notes.append("negative gain: flipped")
-    if oriented.estimated:
-        notes.append("as its oracle form")
-    if result.Q is None:
-        moment = "E|{}|" if result.alpha is None else "E[{}²]"
-        notes.append(f"undefined: {moment.format('phi' if law.spherical else 'f')} diverges")
-    elif result.Q == 0:
-        notes.append("zero gain: it cannot screen")
-    share = None if result.Q is None else result.Q / optimal_quotient(law)
-    return replace(result, share_of_optimum=share, note="; ".join(notes))
+class Moments:
+    """Those of a design divided by `scale`, its typical size: no square then overflows."""
+
+    def __init__(self, case: Case) -> None:
+        self.design, self.n = case.design, case.setting.n
+        self.law, self.scale, self.unit = Law(self.design.spherical, self.n, case.channel), 1.0, 1.0
+        if self.design.estimated and not case.channel.is_exact:
+            self.unit = self.law.expect(np.positive) or 1.0  # what mean(y) tends to
+        values, chances, _ = self.law.mesh()
+        sizes = np.abs(self.profile(values[chances > 1e-15])) * chances[chances > 1e-15]
+        self.scale = math.ldexp(1.0, math.frexp(sizes[np.isfinite(sizes)].max(initial=0))[1])
+        self.null = self.law.off_signal(self.profile)
+
+    def profile(self, values: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return self.design.profile(values / self.unit, self.n) / self.scale
+
+    @cached_property
+    def beta(self) -> float | None:
+        return self.law.gain(self.profile)
+
+    @cached_property
+    def null_square(self) -> float | None:
+        return self.law.expect(self.null, self.null)
+
+    @cached_property
+    def Q_rank(self) -> float | None:
+        if self.beta is None or self.null_square is None:
+            return None
+        return _over(self.beta**2, self.null_square * self.law.null_moments[2])
+
+    def typical_Q_rank(self, m: Array) -> Array:
+        """Q_rank without the largest weights, so rare that half of all trials draw none of them."""
+        values, chances, gains = self.law.mesh()
+        met = chances > 1e-30
+        values, chances, gains = values[met], chances[met], gains[met]
+        null = np.abs(self.null(values))
+        order = np.argsort(null)
+        with np.errstate(all="ignore"):
+            beta = np.cumsum((gains * self.profile(values))[order])
+            quotients = beta**2 / (np.cumsum((chances * null**2)[order]) * self.law.null_moments[2])
+        rarer = np.cumsum(chances[order][::-1])
+        dropped = np.searchsorted(rarer, math.log(2) / np.maximum(m, 2))
+        return np.nan_to_num(quotients[::-1][dropped])
+
+
+def quantities(design: DesignSpec, n: int = 1000, **model: Unpack[Keys]) -> Quantities:
+    """The population quantities of a design. What diverges or does not apply is None, with a note.
+
+    `model` takes a config's keys: field, noise, snr_db, outliers and sensing.
+    """
+    case = read_case(design, n, 1, **model)
+    if case.obstacle:
+        return Quantities(case.label, case.design.spherical, None, None, None, note=case.obstacle)
+    moments = Moments(case)
+    result = _from_moments(case.label, moments)
+    return replace(result, note="; ".join(_notes(result, moments)))
 
 
 def optimal_quotient(law: Law) -> float:
-    """Q at the optimum of Theorem 1 or Theorem 2."""
+    """Q at the optimum of Theorem 1 or Theorem 2, carried over to the law's field and noise."""
+    first, second, _ = law.null_moments
     if not law.spherical:
-        return 0.5
-    # n³/(2(n - 1)) times <h, K⁻¹ h>, in the notation of Theorem 2's proof.
-    n = law.n
-    h_squared = (n**2 - n + 2) / (n**2 * (n - 2) * (n - 3))
-    return n**3 / (2 * (n - 1)) * (h_squared + 1 / (n * (n - 2) ** 3))
+        best = law.channel.excess
+        beta, alpha, square = (
+            v or 0.0 for v in (law.gain(best), law.expect(best), law.expect(best, best))
+        )
+        return _over(beta**2, second * square - alpha**2)
+    # β is the mean of (1 - T) phi times h = 1/(1 - T) - n/(n - 1), and T is Beta(a, b).
+    a, b = law.shape, law.shape * (law.n - 1)
+    mean, variance = first / (b - 1), a * (a + b - 1) / ((b - 1) ** 2 * (b - 2))
+    return variance / second + mean**2 / (second - first**2)
 
 
 def resolve(design: DesignSpec, n: int) -> tuple[str, Design]:
     """A design's label, and its oriented form."""
-    if not SPH_EXACT_LEAST_N <= n <= MAX_N:
-        raise InputError(f"n is {n}. The theory needs {SPH_EXACT_LEAST_N} <= n <= {MAX_N:,}.")
-    if isinstance(design, Mapping) and "name" not in design:
-        formula = " ".join(f"{key} = {design[key]}" for key in ("f", "phi") if key in design)
-        design = {"name": " ".join(formula.split())[:100] or "design", **design}
-    if not isinstance(design, Choice):
-        design = read_choice(from_python(design, "design"), "design", available())
-    return design.label, usable_design(design, n)
+    case = read_case(design, n)
+    return case.label, case.design
 
 
-def _from_moments(label: str, profile: Function, law: Law) -> Quantities:
-    n = law.n
-
-    def off_signal(values: Array) -> Array:
-        """The weight times a null coordinate's expected share of the row, up to a constant."""
-        return (1 - values) * profile(values) if law.spherical else profile(values)
-
-    coefficients = tuple(law.expect(profile, law.mode(degree)) for degree in range(MODES))
-    energy = law.expect(profile, profile)
-    alpha, beta, ranked = coefficients[0], _times(coefficients[1], -1), energy
-    if law.spherical:
-        alpha = _times(law.expect(off_signal), 1 / (n - 1))
-        beta = _times(coefficients[1], 1 / math.sqrt(n * n - 1))
-        ranked = _times(law.expect(off_signal, off_signal), 1 / (n * (n - 1)))
-    result = Quantities(label, law.spherical, alpha, beta, None, coefficients=coefficients)
-    if alpha is None or beta is None or not ranked:
+def _from_moments(label: str, moments: Moments) -> Quantities:
+    law, profile, scale = moments.law, moments.profile, moments.scale
+    (first, second, _), beta, square = law.null_moments, moments.beta, moments.null_square
+    degrees = range(MODES if law.channel.is_exact else 0)
+    modes = [law.expect(profile, law.mode(degree)) for degree in degrees]
+    alpha = _times(law.expect(moments.null), first)
+    if not law.channel.is_exact and alpha and square and alpha**2 < _TABLE_ERROR**2 * square:
+        alpha = 0.0
+    result = Quantities(label, law.spherical, _times(alpha, scale), _times(beta, scale), None)
+    result = replace(result, coefficients=tuple(_times(c, scale) for c in modes))
+    if alpha is None or beta is None or square is None:
         return result
-    nu = 2 * ranked - alpha**2
+    nu = second * square - alpha**2
+    energy = law.expect(profile, profile) if law.spherical else square
+    quotient, optimum = _over(beta**2, nu), optimal_quotient(law)
     return replace(
         result,
-        nu=nu,
-        Q=beta**2 / nu,
+        nu=_times(_times(nu, scale), scale),
+        Q=quotient,
         Q_surrogate=beta**2 / energy if law.spherical and energy else None,
-        Q_rank=beta**2 / ranked,
-        variance_shares=tuple((c or 0.0) ** 2 / energy for c in coefficients) if energy else (),
+        Q_rank=moments.Q_rank,
+        share_of_optimum=quotient / optimum if optimum else None,
+        variance_shares=tuple((c or 0.0) ** 2 / energy for c in modes) if energy else (),
     )
 
 
+def _notes(result: Quantities, moments: Moments) -> list[str]:
+    notes = ["negative gain: flipped"] if moments.design.sign < 0 else []
+    if moments.design.estimated:
+        biased = abs(moments.unit - 1) > 1e-6
+        notes.append(f"with mean(y) at {moments.unit:.4g}" if biased else "as its oracle form")
+    if result.Q is None:
+        moment = "E|{}|" if moments.law.expect(moments.null) is None else "E[{}²]"
+        notes.append(f"undefined: {moment.format('phi' if result.spherical else 'f')} diverges")
+    elif result.Q == 0:
+        notes.append("zero gain: it cannot screen")
+    elif (moments.beta or 0) < 0:
+        notes.append("its gain is negative under this model, and a run does not flip it for that")
+    if result.Q is not None and result.nu is None:
+        notes.append("nu is beyond the range of floating point")
+    return notes
+
+
+def _over(gain: float, variance: float) -> float:
+    return gain / variance if variance > 0 else 0.0
+
+
 def _times(value: float | None, factor: float) -> float | None:
-    return None if value is None else value * factor + 0.0
+    """None too if the product is too large or too small to hold."""
+    if not value:
+        return None if value is None else 0.0
+    return value * factor if sys.float_info.min <= abs(value * factor) < math.inf else None

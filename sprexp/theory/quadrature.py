@@ -17,6 +17,7 @@ _NODES = np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])  # Gauss-Lobatto
 _WEIGHTS = np.array([1 / 10, 49 / 90, 32 / 45, 49 / 90, 1 / 10])
 _KNEE = np.e / 256  # irrational, so that no node falls on a user's round number
 _OCTAVES = 120
+_TAILS = 1e-12, 30.0  # no run draws an s outside these
 _TOLERANCE = 1e-15
 _UNRESOLVED = 1e-7
 _MAX_PANELS = 200_000
@@ -24,11 +25,8 @@ _MAX_PANELS = 200_000
 
 def integrate(g: Integrand, end: float) -> float | None:
     """The integral, or None if ∫|g| diverges. Beyond `end`, g is taken to decay as it did."""
-    near = _KNEE * 2.0 ** np.arange(-_OCTAVES, 0, 1 / 4)
-    middle = np.arange(_KNEE, min(25.0, end / 2), 1 / 256)
-    edges = np.concatenate([near, middle, np.linspace(middle[-1], end, 1601)[1:]])
     with np.errstate(all="ignore"):
-        refined = _panels(g, edges)
+        refined = _panels(g, _mesh(g, end))
         if refined is None:
             return None
         panels, size = refined, np.abs(refined).sum()
@@ -37,6 +35,20 @@ def integrate(g: Integrand, end: float) -> float | None:
         return None
     total = float(panels.sum() + tails[0] + tails[1])
     return 0.0 if abs(total) < 1e-13 * size else total
+
+
+def _mesh(g: Integrand, end: float) -> Array:
+    """The panels' edges. They stop where g overflows or cancels far out in a tail.
+
+    The tail is judged from what comes before: a failure of arithmetic is no sign of divergence.
+    """
+    near = _KNEE * 2.0 ** np.arange(-_OCTAVES, 0, 1 / 4)
+    middle = np.arange(_KNEE, min(25.0, end / 2), 1 / 256)
+    failed = near[~np.isfinite(g(near)) & (near < _TAILS[0])]
+    near = near[near > failed.max(initial=0)]
+    far = np.linspace(middle[-1], end, 1601)
+    sound = np.logical_and.accumulate(np.isfinite(g(far)) | (far < _TAILS[1]))
+    return np.concatenate([near, middle, np.linspace(middle[-1], far[sound][-1], 1601)[1:]])
 
 
 def _rule(g: Integrand, low: Array, high: Array) -> Array:
