@@ -1,5 +1,6 @@
 """Checks that involve several keys of a config at once."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from sprexp.axes import POINT, SERIES, parameter_axes
@@ -8,9 +9,10 @@ from sprexp.config.feasibility import check_models
 from sprexp.config.node import Node
 from sprexp.designs.builtin import SPH_EXACT_LEAST_N
 from sprexp.designs.design import Design
-from sprexp.designs.orientation import oriented
+from sprexp.designs.orientation import oriented, refuse_if_unfit
 from sprexp.designs.plugin_gap import has_plugin_gap
 from sprexp.errors import InputError, describe_exception
+from sprexp.model.channel import Channel
 
 MAX_CURVE_POINTS = 10**6  # grid points times series
 MAX_ROWS = 10**9
@@ -29,12 +31,13 @@ def checked(experiment: Experiment, entries: dict[str, Node]) -> Experiment:
     designs, (fields, notices) = experiment.choices("design"), check_models(experiment)
     if not designs and "designs" in entries and entries["designs"].value:
         notices.append("No listed initializer takes a design, so 'designs' has no effect.")
-    noise = 10 ** (-min(experiment.snr_db) / 20) if experiment.snr_db else 0.0
+    # What a channel asks of a design does not depend on the field.
+    channels = {(d.point["noise"], d.snr_db): Channel.of(d.setting, True) for d in experiment.draws}
     flipped = {
         (choice.label, n)
         for choice in designs
         for n, is_complex in fields
-        if usable_design(choice, n, is_complex, noise).sign < 0
+        if usable_design(choice, n, is_complex, channels.values()).sign < 0
     }
     notices += [
         f"The design '{label}' has negative gain, so its sign is flipped."
@@ -43,7 +46,9 @@ def checked(experiment: Experiment, entries: dict[str, Node]) -> Experiment:
     return replace(experiment, flipped=frozenset(flipped), notices=tuple(notices))
 
 
-def usable_design(choice: Choice, n: int, is_complex: bool = True, noise: float = 0.0) -> Design:
+def usable_design(
+    choice: Choice, n: int, is_complex: bool = True, channels: Collection[Channel] = ()
+) -> Design:
     """The oriented design, or an error that names the entry."""
     if choice.method.name == "sph_exact" and (n < SPH_EXACT_LEAST_N or not is_complex):
         raise InputError(
@@ -51,7 +56,10 @@ def usable_design(choice: Choice, n: int, is_complex: bool = True, noise: float 
             f"n = {n} and the field is {'complex' if is_complex else 'real'}. Use sph instead."
         )
     try:
-        return oriented(choice.design, n, is_complex, noise)
+        design = oriented(choice.design, n, is_complex)
+        for channel in channels:
+            refuse_if_unfit(design, n, channel)
+        return design
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else describe_exception(error)
         raise InputError(f"{choice.place}: {cause}") from None

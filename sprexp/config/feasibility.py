@@ -6,22 +6,29 @@ from sprexp.axes import LAWS, SERIES
 from sprexp.config.experiment import Choice, Draw, Experiment
 from sprexp.errors import InputError, describe_exception
 from sprexp.measurements import Measurements
-from sprexp.model.draw import remarks, specimen
+from sprexp.model.draw import specimen
+from sprexp.model.remarks import remarks
 from sprexp.registry.catalogue import BUILT_IN
 
 
 def check_models(experiment: Experiment) -> tuple[set[tuple[int, bool]], list[str]]:
     """Each n with the field of its A, and notices. What cannot work is refused."""
     fields, notices = set(), dict[str, None]()
+    methods = [(kind, choice) for kind in SERIES for choice in experiment.choices(kind)]
+    # Every built-in start but `random` ranks coordinates by a diagonal, as the designs do.
+    screens = any(
+        kind == "design"
+        or (kind == "initializer" and not c.method.code and c.method.name != "random")
+        for kind, c in methods
+    )
     for draw, sizes in _kinds_of_data(experiment):
-        for m in {min(sizes), max(sizes)}:
+        sensing = draw.setting.sensing.method
+        for m in (min(sizes), max(sizes)) if sensing.nests or sensing.code else sorted(set(sizes)):
             data = _specimen(experiment, draw, m)
-            for kind in SERIES:
-                for choice in experiment.choices(kind):
-                    _refuse_if_unfit(choice, kind, data, draw)
-        fields.add((draw.n, data.sensing.is_complex))
-        screens = bool(experiment.choices("design"))
-        notices |= dict.fromkeys(remarks(draw.setting, data, screens))
+            for kind, choice in methods:
+                _refuse_if_unfit(choice, kind, data, draw)
+            fields.add((draw.n, data.sensing.is_complex))
+            notices |= dict.fromkeys(remarks(draw.setting, data, screens))
     for choice in experiment.choices("noise"):
         if not experiment.snr_db and not choice.method.code and choice.method.name != "intensity":
             raise InputError(

@@ -8,8 +8,8 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sprexp.config.node import Node
 from sprexp.backend import import_matplotlib
+from sprexp.config.node import Node
 from sprexp.designs.expression import Formula
 from sprexp.errors import InputError, suggest
 from sprexp.methods.method import Bounds

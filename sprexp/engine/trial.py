@@ -157,6 +157,9 @@ class _Trial:
             if trace:
                 ends = (start.seconds, start.error), (solution.iterations, seconds, error)
                 self.outcome.traces[place, s] = trace.points(*ends)
+        if self.outcome.trial == 0 and (truth := self.truth.picture(self.x)) is not None:
+            pair: Any = np.array([truth, self.truth.picture(estimate)], np.float32)
+            self.outcome.pictures[place, s] = tuple(pair)
         for column, metric in enumerate(self.experiment.metrics, len(MEASURES)):
             row[column] = self._measure(metric, s, data.m, estimate)
 

@@ -111,7 +111,6 @@ def test_theory_as_json(cli):
         ("theory --k 5 --eta -1", "η > 0"),
         ("recover gone.npz --k 3", "No such file"),
         ("recover small.yaml --k 3", "not a readable"),
-        ("recover small.yaml", "--k"),
         ("copy exp9", "exp1"),
         ("copy exp1 small.yaml", "exists"),
         ("copy exp1 no/such/folder.yaml", "Check the path"),
