@@ -1,31 +1,34 @@
-"""Our numbers against the paper's, and a verdict on each ordering that it claims."""
+"""Our numbers against the paper's, and a verdict on each ordering and shape that it shows."""
 
 import math
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
-from scipy import special
 
-from sprexp.analysis.compare import differences, paired
-from sprexp.analysis.rows import RISING, select
+from sprexp.analysis.grid import DRAW, present
+from sprexp.analysis.rows import RISING
+from sprexp.analysis.series import select, series_of
 from sprexp.errors import InputError
-from sprexp.paper import published
+from sprexp.paper import claims, published
+from sprexp.paper.claims import AGREES, DISAGREES, LEAST_TRIALS, NOT_RUN, TOO_FEW, Z_LIMIT, Verdict
 from sprexp.paper.published import PAPER_RUNS, PaperRun, paper_rows
 from sprexp.store.run import Run, find_runs, load
 from sprexp.theory import quantities
 
-AGREES, DISAGREES, TOO_FEW, NOT_RUN = "agrees", "DISAGREES", "too few trials", "not run"
+__all__ = ["AGREES", "DISAGREES", "LEAST_TRIALS", "NOT_RUN", "TOO_FEW", "Z_LIMIT"]
 
-Z_LIMIT = 3.5  # some 40 findings then raise a false alarm in under 2% of correct runs
-LEAST_TRIALS = 100  # with fewer, a wrong number would often pass
-_LEAST_FOR_ANY_VERDICT = 10
-_GROSS_Z = 8.0
 # Δ is zero in most trials, so a small sample can understate its spread; this is its least.
 _LEAST_DELTA_SPREAD = 2e-4 * math.sqrt(published.TRIALS)
 _TIE_SHARE = 0.1  # "nearly identical": within this share of the centred design's lead over y
 _ORDER_OF_DELTA = 1e-3
+_ERRORS_FLATTEN_FROM = 500  # below this m an error is still leaving √2
+_REFINES_FROM, _REFINED_SHARE = 1000, 0.9  # from this m, TWF leaves less of its start's error
+
+Curves: TypeAlias = defaultdict[str, pd.DataFrame]  # by design; each by trial and m
+Judged: TypeAlias = Iterator[tuple[str, Verdict]]
 
 
 class Finding(NamedTuple):
@@ -54,17 +57,13 @@ def check(results: str | os.PathLike[str] | Sequence[Run]) -> pd.DataFrame:
         )
     findings, by_name = list(_quotients()), {run.name: run for run in runs}
     for name, paper in PAPER_RUNS.items():
-        rows = paper_rows(by_name[name]) if name in by_name else None
-        if rows is None or rows.empty:
-            why = "is absent" if rows is None else "has no rows with the paper's settings"
+        run = by_name.get(name)
+        if run and (curves := _curves(run, paper.metric)):
+            starts = _curves(run, "init_error") if paper.solver else None
+            findings += [Finding(paper.figure, c, *v) for c, v in judged(name, curves, starts)]
+        else:
+            why = "has no rows with the paper's settings" if run else "is absent"
             findings.append(Finding(paper.figure, "everything", NOT_RUN, detail=f"{name} {why}"))
-            continue
-        if name == "exp2":
-            findings += _fig_3(rows, paper)
-        if name == "exp3":
-            findings += _table_ii(rows, paper)
-        findings += [_ordering(rows, paper, *pair) for pair in paper.orderings]
-        findings += [_tie(rows, paper, *pair, _tie_margin(rows, paper)) for pair in paper.ties]
     table = pd.DataFrame(findings)
     table.attrs["caveats"] = [caveat for run in runs for caveat in run.caveats]
     return table
@@ -78,79 +77,70 @@ def _quotients() -> Iterator[Finding]:
         yield Finding("Theory", claim, verdict, ours or math.nan, value, detail="quadrature")
 
 
-def _table_ii(rows: pd.DataFrame, paper: PaperRun) -> Iterator[Finding]:
-    pairs = paired(rows, paper.series("sph"), paper.series("sph_exact"))
+def _curves(run: Run, metric: str) -> Curves:
+    paper, rows = PAPER_RUNS[run.name], paper_rows(run, metric)
+    curves: Curves = defaultdict(lambda: pd.DataFrame(columns=pd.Index([], int), dtype=float))
+    for series in series_of(rows):
+        solver = paper.solver if metric == paper.metric else None
+        if series.design and series == paper.series(series.design)._replace(solver=solver):
+            table = select(rows, series).pivot(
+                index=present(rows, DRAW), columns="m", values="value"
+            )
+            if not (table := table.loc[:, published.LEAST_M : published.MOST_M]).empty:
+                curves[series.design] = table
+    return curves
+
+
+def judged(name: str, curves: Curves, starts: Curves | None = None) -> Judged:
+    """Each claim about one of the paper's runs."""
+    paper = PAPER_RUNS[name]
+    sign = 1 if paper.metric in RISING else -1
+    rising = {design: sign * curve for design, curve in curves.items() if not curve.empty}
+    if name == "exp2":
+        for design, value in published.FIG_3_AT_3000.items():
+            yield f"{design}, m=3000", claims.number(_at(curves[design], 3000), value, 0.01)
+    if name in ("exp1", "exp3"):
+        yield from _table_ii(curves, with_delta=name == "exp3")
+    if name == "exp3":
+        yield "sph ≈ sph_exact", claims.tie(_minus(curves, "sph", "sph_exact"), _ORDER_OF_DELTA)
+        return
+    for better, worse in paper.orderings:
+        leads = sign * _minus(curves, better, worse)
+        yield f"{better} beats {worse}", claims.ordering(leads, least_m=paper.ordered_from)
+    allowed = _TIE_SHARE * abs(_minus(curves, paper.orderings[0][0], "y").mean().mean())
+    for a, b in paper.ties:
+        yield f"{a} ≈ {b}", claims.tie(_minus(curves, a, b), allowed)
+    yield from _shapes(paper, rising)
+    if starts is not None:
+        for design in rising:
+            gains = _difference(_REFINED_SHARE * starts[design], curves[design])
+            yield f"TWF improves {design}", claims.ordering(gains.loc[:, _REFINES_FROM:])
+
+
+def _table_ii(curves: Curves, with_delta: bool) -> Judged:
+    deltas = _minus(curves, "sph", "sph_exact")
     for m, (surrogate, exact, delta) in published.TABLE_II.items():
-        at = pairs[pairs["m"] == m]
-        yield _number(paper, f"sph, m={m}", at["a"], surrogate, 1e-4)
-        yield _number(paper, f"sph_exact, m={m}", at["b"], exact, 1e-4)
-        yield _number(paper, f"Δ, m={m}", at["diff"], delta, 1e-5, _LEAST_DELTA_SPREAD)
-    yield _tie(rows, paper, "sph", "sph_exact", _ORDER_OF_DELTA)
+        yield f"sph, m={m}", claims.number(_at(curves["sph"], m), surrogate, 1e-4)
+        yield f"sph_exact, m={m}", claims.number(_at(curves["sph_exact"], m), exact, 1e-4)
+        if with_delta:
+            yield f"Δ, m={m}", claims.number(_at(deltas, m), delta, 1e-5, _LEAST_DELTA_SPREAD)
 
 
-def _fig_3(rows: pd.DataFrame, paper: PaperRun) -> Iterator[Finding]:
-    for design, value in published.FIG_3_AT_3000.items():
-        errors = select(rows[rows["m"] == 3000], paper.series(design))["value"]
-        yield _number(paper, f"{design}, m=3000", errors, value, 0.01)
+def _shapes(paper: PaperRun, rising: dict[str, pd.DataFrame]) -> Judged:
+    least_m = 0 if paper.metric in RISING else _ERRORS_FLATTEN_FROM
+    yield "better with m", claims.improves(rising)
+    yield "flatter with m", claims.flattens({d: c.loc[:, least_m:] for d, c in rising.items()})
+    if paper.metric == "init_error":
+        yield "better than a guess", claims.stays_above(rising, -math.sqrt(2))
 
 
-def _number(
-    paper: PaperRun, claim: str, ours: pd.Series, value: float, unit: float, least_spread: float = 0
-) -> Finding:
-    """`unit` is that of the last digit printed."""
-    if ours.size < 2:
-        return Finding(paper.figure, claim, TOO_FEW if ours.size else NOT_RUN, ours.mean(), value)
-    spread = max(ours.std(), least_spread)
-    error = math.sqrt(spread**2 * (1 / ours.size + 1 / published.TRIALS) + unit**2 / 12)
-    z = (ours.mean() - value) / error
-    if ours.size >= LEAST_TRIALS:
-        verdict = DISAGREES if abs(z) > Z_LIMIT else AGREES
-    else:
-        gross = ours.size >= _LEAST_FOR_ANY_VERDICT and abs(z) > _GROSS_Z
-        verdict = DISAGREES if gross else TOO_FEW
-    return Finding(paper.figure, claim, verdict, ours.mean(), value, z, f"{ours.size} trials")
+def _minus(curves: Curves, a: str, b: str) -> pd.DataFrame:
+    return _difference(curves[a], curves[b])
 
 
-def _grid_average(pairs: pd.DataFrame) -> tuple[float, float, float]:
-    """The difference averaged over m, its standard error, and the margin that decides a claim.
-
-    Each trial gives one number, since its values at different m are correlated.
-    """
-    by_trial = pairs.groupby("trial")["diff"].mean()
-    if by_trial.size < _LEAST_FOR_ANY_VERDICT:
-        return by_trial.mean(), math.nan, math.inf
-    limit = special.stdtrit(by_trial.size - 1, special.ndtr(Z_LIMIT))
-    return by_trial.mean(), by_trial.sem(), limit * by_trial.sem()
+def _difference(a: pd.DataFrame, b: pd.DataFrame) -> pd.DataFrame:
+    return a if a.empty else b if b.empty else (a - b).sort_index(axis="columns")
 
 
-def _ordering(rows: pd.DataFrame, paper: PaperRun, better: str, worse: str) -> Finding:
-    claim, pairs = f"{better} beats {worse}", paired(rows, *map(paper.series, (better, worse)))
-    if pairs.empty:
-        return Finding(paper.figure, claim, NOT_RUN)
-    pairs = pairs.assign(diff=pairs["diff"] * (1 if paper.metric in RISING else -1))
-    lead, se, margin = _grid_average(pairs)
-    verdict = AGREES if lead > margin else DISAGREES if lead < -margin else TOO_FEW
-    each = differences(pairs)
-    ahead, behind = (each["ci_low"] > 0).sum(), (each["ci_high"] < 0).sum()
-    detail = f"ahead at {ahead} and behind at {behind} of {len(each)} m"
-    return Finding(
-        paper.figure, claim, verdict, lead, z=lead / se if se else math.nan, detail=detail
-    )
-
-
-def _tie_margin(rows: pd.DataFrame, paper: PaperRun) -> float:
-    lead = paired(rows, paper.series(paper.orderings[0][0]), paper.series("y"))["diff"].mean()
-    return float(_TIE_SHARE * abs(lead))
-
-
-def _tie(rows: pd.DataFrame, paper: PaperRun, a: str, b: str, allowed: float) -> Finding:
-    claim, pairs = f"{a} ≈ {b}", paired(rows, paper.series(a), paper.series(b))
-    if pairs.empty or math.isnan(allowed):
-        return Finding(paper.figure, claim, NOT_RUN)
-    gap, _, margin = _grid_average(pairs)
-    verdict = TOO_FEW
-    if abs(gap) - margin > allowed:
-        verdict = DISAGREES
-    elif abs(gap) + margin < allowed and pairs["trial"].nunique() >= LEAST_TRIALS:
-        verdict = AGREES
-    return Finding(paper.figure, claim, verdict, gap, detail=f"allowed ±{allowed:.2g}")
+def _at(curve: pd.DataFrame, m: int) -> pd.Series:
+    return curve[m] if m in curve else pd.Series(dtype=float)

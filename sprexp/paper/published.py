@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sprexp.analysis.rows import Labels, for_metric, series_of
+from sprexp.analysis.rows import Labels, for_metric
+from sprexp.axes import KINDS, LAWS, SERIES
 from sprexp.store.run import Run
 
 N, K, TRIALS = 1000, 20, 1000
+LEAST_M, MOST_M = 100, 3000
 
 # m: mean capture of the surrogate, of the exact profile, and their paired difference.
 TABLE_II = {
@@ -29,6 +31,7 @@ class PaperRun(NamedTuple):
     ties: tuple[tuple[str, str], ...]
     initializer: str | None = None
     solver: str | None = None
+    ordered_from: int = LEAST_M  # the m from which an ordering must hold at each m
 
     def series(self, design: str) -> Labels:
         return Labels(design, self.initializer, self.solver)
@@ -41,7 +44,7 @@ PAPER_RUNS = {
         "Fig. 2",
         "energy_capture",
         (("cen", "exp"), ("exp", "y"), *((a, b) for a in ("cen", "sph") for b in ("y", "dense"))),
-        (("cen", "sph"), *PLUGIN_PAIRS),
+        (("cen", "sph"), ("sph", "sph_exact"), *PLUGIN_PAIRS),
     ),
     "exp2": PaperRun(
         "Fig. 3", "init_error", tuple((a, "y") for a in _CENTRED), (_CENTRED,), "two_stage"
@@ -54,6 +57,7 @@ PAPER_RUNS = {
         (),
         "two_stage",
         "twf",
+        ordered_from=200,  # at m = 100 every start fails, and some diverge
     ),
 }
 
@@ -65,27 +69,32 @@ _METHODS: dict[str, dict[str, dict[str, object]]] = {
     },
     "initializers": {"two_stage": {}},
     "solvers": {"twf": {"step": 0.05, "iterations": 500}},
+    "sensing": {"gaussian": {"field": "same"}},
+    "signal": {"gaussian": {}},
+    "noise": {"intensity": {}},
 }
+_MODEL = {"n": N, "k": K, "k_given": K, "field": "complex", "outliers": 0}
 _NEGLIGIBLE_FLOOR = 1e-4  # the paper gives no ε for stage two, and its Fig. 3 matches these
 
 
 def is_papers(run: Run, kind: str, label: str) -> bool:
     """Whether a label of this run means the method that the paper ran."""
     stored = dict(run.manifest["methods"][kind].get(label, {}))
+    stored.pop("revision", None)  # a mended method is held against the paper all the same
+    if kind == "sensing" and stored.get("field") == "complex":  # as x is, in the paper's rows
+        stored["field"] = "same"
     if kind == "initializers" and stored.pop("eps", 1) > _NEGLIGIBLE_FLOOR:
         return False
     return label in _METHODS[kind] and stored == {"name": label, **_METHODS[kind][label]}
 
 
-def paper_rows(run: Run) -> pd.DataFrame:
-    """The run's rows that have the paper's model, sizes and methods, as from for_metric."""
-    paper, model = PAPER_RUNS[run.name], run.manifest["model"]
-    rows = for_metric(run.rows, paper.metric)
-    rows = rows[(rows["n"] == N) & (rows["k"] == K) & rows["snr_db"].isna()]
-    same = (model["field"], model["signal"]) == ("complex", "gaussian")
-    keep = pd.Series(same, rows.index)
-    for place, kind in enumerate(Labels._fields):
-        for label in {series[place] for series in series_of(rows)} - {None}:
-            if not is_papers(run, f"{kind}s", str(label)):
-                keep &= rows[kind] != label
-    return rows[keep]
+def paper_rows(run: Run, metric: str | None = None) -> pd.DataFrame:
+    """The run's rows that have the paper's model on every axis and its methods, by for_metric."""
+    rows = for_metric(run.rows, metric or PAPER_RUNS[run.name].metric)
+    keep = rows["snr_db"].isna()
+    for axis, value in _MODEL.items():
+        keep &= rows[axis] == value
+    for kind in (*SERIES, *LAWS):
+        labels = rows[kind].dropna().unique()
+        keep &= ~rows[kind].isin([x for x in labels if not is_papers(run, KINDS[kind], x)])
+    return rows if keep.all() else rows[keep]
