@@ -1,7 +1,8 @@
 """The axes of a table of rows or of results: which of them vary, and grouping by them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,27 @@ def group_numbers(table: pd.DataFrame, columns: Iterable[str]) -> tuple[Array, A
             most *= len(values) + 1
     numbers = pd.factorize(numbers)[0]  # in the order of first appearance
     return numbers, np.flatnonzero(np.diff(np.maximum.accumulate(numbers), prepend=-1))
+
+
+def draw_numbers(rows: pd.DataFrame) -> Array:
+    """Each row's draw, counted in order of seed and trial, whatever the order of the rows."""
+    draw = present(rows, DRAW)
+    numbers, first = group_numbers(rows, draw)
+    order = uncoded(rows[draw].iloc[first]).sort_values(draw).index
+    return np.argsort(order.to_numpy())[numbers]
+
+
+def settings_of(
+    table: pd.DataFrame, axes: list[str]
+) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    """Each setting of the axes in order, with its rows."""
+    if not axes:
+        yield {}, table
+        return
+    numbers, first = group_numbers(table, axes)
+    settings = uncoded(table[axes].iloc[first]).sort_values(axes)
+    for number, setting in zip(settings.index, settings.to_dict("records"), strict=True):
+        yield setting, table[numbers == number]
 
 
 def distinct(table: pd.DataFrame, columns: list[str]) -> pd.DataFrame:

@@ -31,6 +31,16 @@ def paired_rates(wins: Any, losses: Any, trials: Any) -> tuple[Any, Any]:
     return np.maximum(won - lost - half, -1), np.minimum(won - lost + half, 1)
 
 
+def is_halfway(errors: Array) -> Array:
+    """Neither near the signal nor lost."""
+    return (errors > 0.4) & (errors < 0.8)
+
+
+def is_all_or_nothing(halfway: Any, trials: Any) -> Any:
+    """Whether final errors behave as a rate does, so that equal outcomes do not show a law."""
+    return halfway < trials / 5
+
+
 def reach_towards(limit: float, mean: Any, variance: Any, trials: Any) -> Any:
     """The interval's end if trials that the sample missed may lie at `limit`.
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sprexp.analysis.grid import group_numbers, key_columns, uncoded
+from sprexp.analysis.intervals import is_halfway
 from sprexp.analysis.rows import is_diverged, metric_values
 from sprexp.arrays import Array
 
-FAILED_ERROR = 0.5  # a solve that ends above this found the wrong signal
 _HELD = 16  # batches between two poolings
 
 
@@ -21,7 +21,7 @@ class Moments(NamedTuple):
     trials: Array
     total: Array
     scatter: Array  # about the mean: sums of squares would cancel when errors are tiny
-    failed: Array
+    halfway: Array
     diverged: Array
 
 
@@ -40,7 +40,7 @@ def moments_of(
 def _of_batch(rows: pd.DataFrame, metrics: Sequence[str], success: float | None) -> Moments:
     columns = key_columns(rows)
     groups, first = group_numbers(rows, columns)
-    trials, total, scatter, failed, diverged = np.zeros((5, len(metrics), first.size))
+    trials, total, scatter, halfway, diverged = np.zeros((5, len(metrics), first.size))
     diverged[:] = np.bincount(groups, is_diverged(rows), first.size)
     for place, metric in enumerate(metrics):
         values = metric_values(rows, metric, success).to_numpy()
@@ -51,8 +51,8 @@ def _of_batch(rows: pd.DataFrame, metrics: Sequence[str], success: float | None)
         mean = total[place] / np.maximum(trials[place], 1)
         scatter[place] = np.bincount(group, (values - mean[group]) ** 2, first.size)
         if metric == "final_error":
-            failed[place] = np.bincount(group, values > FAILED_ERROR, first.size)
-    return Moments(uncoded(rows[columns].iloc[first]), trials, total, scatter, failed, diverged)
+            halfway[place] = np.bincount(group, is_halfway(values), first.size)
+    return Moments(uncoded(rows[columns].iloc[first]), trials, total, scatter, halfway, diverged)
 
 
 def _pooled(parts: list[Moments]) -> Moments:
@@ -60,12 +60,12 @@ def _pooled(parts: list[Moments]) -> Moments:
         return parts[0]
     keys = pd.concat([part.keys for part in parts], ignore_index=True)
     groups, first = group_numbers(keys, keys)
-    trials, total, scatter, failed, diverged = np.concatenate([part[1:] for part in parts], axis=2)
+    trials, total, scatter, halfway, diverged = np.concatenate([part[1:] for part in parts], axis=2)
 
     def summed(values: Array) -> Array:
         return np.array([np.bincount(groups, row) for row in values])
 
     mean = summed(total) / np.maximum(summed(trials), 1)
     scatter += trials * (total / np.maximum(trials, 1) - mean[:, groups]) ** 2
-    sums = map(summed, (trials, total, scatter, failed, diverged))
+    sums = map(summed, (trials, total, scatter, halfway, diverged))
     return Moments(keys.iloc[first].reset_index(drop=True), *sums)

@@ -1,18 +1,19 @@
 """Power laws fitted to a run: Corollary 1's k² log n, and Theorem 4's log n / (m n)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sprexp.analysis.intervals import Z
-from sprexp.analysis.rows import Labels, Source, for_metric, rows_of, select, series_of
-from sprexp.analysis.summary import summarize
+from sprexp.analysis.grid import draw_numbers, group_numbers, is_constant, settings_of, varied
+from sprexp.analysis.intervals import student
+from sprexp.analysis.rows import Source, for_metric, rows_of, select, series_of
 from sprexp.analysis.threshold import TARGETS, crossing
 from sprexp.arrays import Array
 
 _GROUPS = 20
+_SIZES = ["n", "k", "m"]
 
 
 class Exponent(NamedTuple):
@@ -24,65 +25,87 @@ class Exponent(NamedTuple):
     paper: float
 
 
+class _Law(NamedTuple):
+    metric: str
+    # From the grid points and mean curves: each point's factors, and its quantity in each curve.
+    measure: Callable[[pd.DataFrame, Array], tuple[pd.DataFrame, Array]]
+    quantity: str
+    paper: dict[str, float]
+
+
 def fit_exponents(run: Source) -> pd.DataFrame:
     """The exponents that a run can tell, by least squares on logarithms.
 
     For capture: how the m that reaches 0.7 grows with k and log n. For the plug-in gap: how it
     falls with m and n. `half_width` is 95%, from a jackknife over groups of whole trials; it
-    measures sampling error, not how well a power law fits.
+    measures sampling error, not how well a power law fits. Only noiseless rows count. Each
+    setting of any other axis has its own fit, and that axis gets a column.
     """
-    rows, found = rows_of(run), []
-    rows = rows[rows["snr_db"].isna()]
-    laws = (
-        ("energy_capture", _needed_m, "m for capture 0.7", {"k": 2.0, "log n": 1.0}),
-        ("plugin_gap", _mean_gap, "plug-in gap / log n", {"m": -1.0, "n": -1.0}),
-    )
-    for metric, measure, quantity, paper in laws:
-        measured = for_metric(rows, metric)
+    rows = rows_of(run)
+    if "snr_db" in rows and rows["snr_db"].notna().any():
+        rows = rows[rows["snr_db"].isna()]
+    others = [axis for axis in varied(rows) if axis not in _SIZES]
+    laws = [_Law("plugin_gap", _mean_gap, "plug-in gap / log n", {"m": -1.0, "n": -1.0})]
+    if not (is_constant(rows["n"]) and is_constant(rows["k"])):
+        laws.insert(
+            0, _Law("energy_capture", _needed_m, "m for capture 0.7", {"k": 2.0, "log n": 1.0})
+        )
+    found = []
+    for law in laws:
+        measured = for_metric(rows, law.metric)
         for series in series_of(measured):
-            found += _fit(select(measured, series), series, measure, quantity, paper)
-    return pd.DataFrame(found, columns=Exponent._fields)
+            for setting, part in settings_of(select(measured, series), others):
+                found += [fit._asdict() | setting for fit in _fit(part, str(series), law)]
+    return pd.DataFrame(found, columns=[*Exponent._fields, *others])
 
 
-def _needed_m(rows: pd.DataFrame) -> pd.DataFrame:
-    needed = []
-    for (n, k), group in rows.groupby(["n", "k"]):
-        curve = group.groupby("m")["value"].mean()
+def _needed_m(cells: pd.DataFrame, means: Array) -> tuple[pd.DataFrame, Array]:
+    factors, needed = [], []
+    for (n, k), curve in cells.sort_values("m").groupby(["n", "k"]):
         # In log m, where these curves are straighter.
         at = crossing(
-            np.log(curve.index.to_numpy()), curve.to_numpy()[None], TARGETS["energy_capture"]
+            np.log(curve["m"].to_numpy()), means[:, curve.index], TARGETS["energy_capture"]
         )
-        needed.append({"k": k, "log n": np.log(n), "value": np.exp(at[0])})
-    return pd.DataFrame(needed)
+        factors.append({"k": k, "log n": np.log(n)})
+        needed.append(np.exp(at))
+    return pd.DataFrame(factors), np.transpose(needed)
 
 
-def _mean_gap(rows: pd.DataFrame) -> pd.DataFrame:
-    means = summarize(rows, "plugin_gap")
-    return means.assign(value=means["mean"] / np.log(means["n"]))
+def _mean_gap(cells: pd.DataFrame, means: Array) -> tuple[pd.DataFrame, Array]:
+    with np.errstate(divide="ignore", invalid="ignore"):  # n = 1
+        return cells[["m", "n"]], means / np.log(cells["n"].to_numpy())
 
 
-def _fit(
-    rows: pd.DataFrame,
-    series: Labels,
-    measure: Callable[[pd.DataFrame], pd.DataFrame],
-    quantity: str,
-    paper: dict[str, float],
-) -> list[Exponent]:
-    def usable(part: pd.DataFrame) -> pd.DataFrame:
-        points = measure(part)[[*paper, "value"]].astype(float)
-        return points[(np.isfinite(points) & (points > 0)).all(axis=1)]
+def _fit(rows: pd.DataFrame, series: str, law: _Law) -> Iterator[Exponent]:
+    points, values = law.measure(*_jackknife_means(rows))
+    # The same points in every fit: one that comes and goes would be taken for sampling error.
+    usable = (np.isfinite(values) & (values > 0)).all(axis=0) & (points > 0).all(axis=1).to_numpy()
+    points, groups = points[usable], len(values) - 1
+    factors = [factor for factor in law.paper if points[factor].nunique() > 1]
+    design = np.column_stack([np.ones(len(points)), np.log(points[factors].to_numpy(float))])
+    is_too_little = not factors or len(points) <= len(factors) + 1 or groups < 2
+    if is_too_little or (len(factors) > 1 and _move_together(points[factors])):
+        return
+    slopes = np.linalg.lstsq(design, np.log(values[:, usable]).T, rcond=None)[0][1:]
+    _, half_widths = student(0, np.sqrt((groups - 1) * slopes[:, 1:].var(axis=1)), groups)
+    for factor, slope, half_width in zip(factors, slopes[:, 0], half_widths, strict=True):
+        yield Exponent(series, law.quantity, factor, slope, half_width, law.paper[factor])
 
-    def slopes(points: pd.DataFrame) -> Array:
-        design = np.column_stack([np.ones(len(points)), np.log(points[factors])])
-        return np.linalg.lstsq(design, np.log(points["value"]), rcond=None)[0][1:]
 
-    points, groups = usable(rows), min(_GROUPS, rows["trial"].nunique())
-    factors = [factor for factor in paper if points[factor].nunique() > 1]
-    if not factors or len(points) <= len(factors) + 1 or groups < 2:
-        return []
-    left_out = [slopes(usable(rows[rows["trial"] % groups != group])) for group in range(groups)]
-    errors = np.sqrt((groups - 1) * np.var(left_out, axis=0))
-    return [
-        Exponent(str(series), quantity, factor, slope, Z * error, paper[factor])
-        for factor, slope, error in zip(factors, slopes(points), errors, strict=True)
-    ]
+def _move_together(factors: pd.DataFrame) -> bool:
+    """As with m = 2*n: then no fit can tell which of the two has the effect."""
+    return bool(len(factors.drop_duplicates()) == factors.nunique().min())
+
+
+def _jackknife_means(rows: pd.DataFrame) -> tuple[pd.DataFrame, Array]:
+    """The grid points, and their means: of all trials, and then without each group of trials."""
+    cells, first = group_numbers(rows, _SIZES)
+    groups = draw_numbers(rows) % _GROUPS
+    shape, places = (groups.max() + 1, first.size), groups * first.size + cells
+    sums, counts = (
+        np.bincount(places, weights, shape[0] * shape[1]).reshape(shape)
+        for weights in (rows["value"].to_numpy(), None)
+    )
+    sums, counts = (np.vstack([a.sum(axis=0), a.sum(axis=0) - a]) for a in (sums, counts))
+    means = np.divide(sums, counts, np.full(sums.shape, np.nan), where=counts > 0)
+    return rows[_SIZES].iloc[first].reset_index(drop=True), means

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sprexp.analysis.grid import group_numbers, key_columns, present, varied
-from sprexp.analysis.intervals import median_rank, reach_towards, student, wilson
+from sprexp.analysis.intervals import is_all_or_nothing, median_rank, reach_towards, student, wilson
 from sprexp.analysis.moments import Moments, moments_of
 from sprexp.analysis.rows import (
     DIVERGED_ERROR,
@@ -37,7 +37,6 @@ STORED_METRICS = tuple(m for m in METRICS if m not in _ON_REQUEST)  # and those 
 _NUMBERS = ["metric", "trials", "mean", "se", "ci_low", "ci_high", "diverged"]
 COLUMNS = [*POINT[:4], *SERIES, *_NUMBERS, "centre", *POINT[4:]]  # and then the parameters
 _BATCH = 2**17
-_RARE_COUNT, _RARE_SHARE = 10, 0.2  # fewer outcomes than both are too few for Student's interval
 
 
 def summarize(run: Source, metric: str | None = None, stat: str = "mean") -> pd.DataFrame:
@@ -97,18 +96,15 @@ def summarize_metrics(rows: pd.DataFrame, metrics: list[str], stat: str) -> pd.D
 
 
 def _means(moments: Moments, place: int, metric: str) -> pd.DataFrame:
-    counts, total, scatter, failed, diverged = (values[place] for values in moments[1:])
+    counts, total, scatter, halfway, diverged = (values[place] for values in moments[1:])
     trials = np.maximum(counts, 1)
     mean = total / trials
     se = np.sqrt(scatter / np.where(trials > 1, trials - 1, np.nan) / trials)
     low, high = wilson(mean, trials) if metric in RATES else student(mean, se, trials)
-    if metric == "final_error":  # solves are recovered or lost, and either may be rare
-        rare = np.minimum(_RARE_COUNT, _RARE_SHARE * trials)
-        down, up = (
-            reach_towards(end, mean, scatter / trials, trials) for end in (0, DIVERGED_ERROR)
-        )
-        low = np.where(trials - failed < rare, np.minimum(low, down), low)
-        high = np.where(failed < rare, np.maximum(high, up), high)
+    if metric == "final_error":
+        ends = (reach_towards(end, mean, scatter / trials, trials) for end in (0, DIVERGED_ERROR))
+        wider = np.minimum(low, next(ends)), np.maximum(high, next(ends))
+        low, high = np.where(is_all_or_nothing(halfway, trials), wider, (low, high))
     if metric in METRICS:
         low, high = np.maximum(low, 0), np.minimum(high, 1 if metric in RISING else np.inf)
     numbers = metric, counts.astype(int), mean, se, low, high, diverged.astype(int)

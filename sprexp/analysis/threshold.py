@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from sprexp.analysis.grid import (
-    DRAW,
     along,
     distinct,
+    draw_numbers,
     group_numbers,
     is_constant,
     key_columns,
-    present,
+    settings_of,
     varied,
 )
+from sprexp.analysis.intervals import is_all_or_nothing, is_halfway
 from sprexp.analysis.resampling import resampled
 from sprexp.analysis.rows import (
     DIVERGED_ERROR,
@@ -76,11 +77,8 @@ def threshold(
     rows = along(rows[rows[axis].notna()] if rows[axis].hasnans else rows, axis)
     goal = _Goal(metric, target, axis, *_directions(rows, metric, axis))
     others = [name for name in varied(rows) if name != axis]
-    numbers, first = group_numbers(rows, others)
     records = [
-        record
-        for curve in rows[others].iloc[first].reset_index(drop=True).sort_values(others).index
-        for record in _thresholds(rows[numbers == curve] if others else rows, goal)
+        record for _, part in settings_of(rows, others) for record in _thresholds(part, goal)
     ]
     columns = [c for c in COLUMNS if c in rows or c in _RESULTS] + parameter_axes(rows)
     table = pd.DataFrame(records, columns=columns)
@@ -126,7 +124,7 @@ def _directions(rows: pd.DataFrame, metric: str, axis: str) -> tuple[int, int]:
 
 def _thresholds(rows: pd.DataFrame, goal: _Goal) -> list[dict[str, Any]]:
     """The series at one setting of the other axes."""
-    draws, values = _draw_numbers(rows), rows["value"].to_numpy()
+    draws, values = draw_numbers(rows), rows["value"].to_numpy()
     places = goal.way * rows[goal.axis].to_numpy()
     numbers, first = group_numbers(rows, SERIES)
     number_of = {s: number for number, s in enumerate(labels_in(rows[SERIES].iloc[first]))}
@@ -152,14 +150,6 @@ def _thresholds(rows: pd.DataFrame, goal: _Goal) -> list[dict[str, Any]]:
                 record |= _ratio(one, found[reference])
         records.append(record)
     return records
-
-
-def _draw_numbers(rows: pd.DataFrame) -> Array:
-    """In order of seed and trial, so that the order of the rows changes no resample."""
-    draw = present(rows, DRAW)
-    numbers, first = group_numbers(rows, draw)
-    order = rows[draw].iloc[first].reset_index(drop=True).sort_values(draw).index
-    return np.argsort(order.to_numpy())[numbers]
 
 
 def _cross(sizes: Array, values: Array, goal: _Goal) -> _Crossing:
@@ -194,8 +184,9 @@ def _cross(sizes: Array, values: Array, goal: _Goal) -> _Crossing:
 
 
 def _extremes(values: Array, metric: str) -> tuple[float, float] | None:
-    """The two outcomes, if trials are all or nothing. Most solvers' errors are: few end halfway."""
-    if metric == "final_error" and (abs(values - 0.5) < 0.3).sum() < np.isfinite(values).sum() / 4:
+    """The two outcomes, if trials are all or nothing."""
+    halfway, count = is_halfway(values).sum(), np.isfinite(values).sum()
+    if metric == "final_error" and is_all_or_nothing(halfway, count):
         return 0.0, DIVERGED_ERROR
     return (0.0, 1.0) if metric in RATES else None
 

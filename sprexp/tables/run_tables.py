@@ -6,6 +6,7 @@ import pandas as pd
 
 from sprexp.analysis.grid import along, group_numbers, key_columns, swept_parameters, varied
 from sprexp.analysis.rows import METRICS, choose_metric, leak_level, metrics_of, success_level
+from sprexp.analysis.scaling import Exponent
 from sprexp.analysis.series import select, series_of
 from sprexp.analysis.summary import metric_summary, summarize_metrics
 from sprexp.analysis.threshold import threshold
@@ -14,6 +15,7 @@ from sprexp.tables.markup import Table
 from sprexp.tables.notes import divergence_note, noise_note
 from sprexp.tables.text import (
     MISSING,
+    axis_text,
     left_out,
     main_axis,
     means_table,
@@ -128,7 +130,9 @@ def _in_csv(sentence: str) -> str:
 
 
 def exponent_table(run: Run, exponents: pd.DataFrame) -> Table:
-    text = exponents[["series", "quantity", "factor"]].assign(
+    settings = [name for name in exponents if name not in Exponent._fields]
+    text = exponents[["series", *settings, "quantity", "factor"]].astype(object).map(axis_text)
+    text = text.assign(
         exponent=fixed(exponents["exponent"], 2) + " ± " + fixed(exponents["half_width"], 2),
         paper=fixed(exponents["paper"], 0),
     )
