@@ -227,7 +227,7 @@ def _negligible(expression: Expression, n: int) -> float:
     return max(1e-12 * float(sizes[np.isfinite(sizes)].max(initial=0)), sys.float_info.min)
 
 
-@functools.lru_cache(maxsize=2**16)
+@functools.lru_cache(maxsize=2**18)
 def _in_more_digits(expression: Expression, value: float, n: int) -> float:
     def apply(operation: Callable[..., Any], *values: Decimal) -> Decimal:
         return decimals.OPERATIONS[operation.__name__](*values)

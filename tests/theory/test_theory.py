@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import plain
 import pytest
 from helpers import assert_mean, run
 from scipy import special
@@ -11,7 +10,7 @@ from scipy import special
 import sprexp
 from sprexp import theory
 from sprexp.designs.screening import scores_along
-from sprexp.theory.population import resolve
+from sprexp.theory.case import read_case
 
 E = math.e
 UNFLOORED = {"name": "sph_exact", "eps": 0}
@@ -100,7 +99,7 @@ def test_slowly_converging_second_moments(formula, second):
 def test_divergent_moments_are_undefined(design, has_mean):
     q = theory.quantities(design)
     assert (q.nu, q.Q, q.Q_rank) == (None, None, None) and "undefined" in q.note
-    assert q.alpha is None or has_mean
+    assert (q.alpha is not None) == has_mean
 
 
 def test_coefficients_show_the_wasted_variance():
@@ -112,20 +111,27 @@ def test_coefficients_show_the_wasted_variance():
 
 
 @pytest.mark.parametrize(
-    "design", ["y", "exp", "cen", "dense", "sph", "sph_exact", {"phi": "t > 0.1"}], ids=str
+    ("design", "field"),
+    [
+        (design, "complex")
+        for design in ("y", "exp", "dense", "sph", "sph_exact", {"phi": "t > 0.1"})
+    ]
+    + [(design, "real") for design in ("y", "exp", "sph", {"phi": "t > 0.1"})],
+    ids=str,
 )
-def test_propositions_1_and_2_and_the_null_variances(design):
-    n, m = 24, 12
-    q, oriented = theory.quantities(design, n), resolve(design, n)[1]
-    null, support = [], []
-    for trial in range(2500):
-        x, data = sprexp.simulate(n, 2, m, trial)
-        scores = next(scores_along(data, [oriented], [m], 1.0))[0] - q.alpha
-        null.append((scores[x == 0].mean(), (scores[x == 0] ** 2).mean()))
-        support.append((scores - q.beta * np.abs(x) ** 2)[x != 0].mean())
-    assert_mean(support, 0)
-    assert_mean(np.array(null)[:, 0], 0)
-    assert_mean(np.array(null)[:, 1], q.nu / m)
+def test_propositions_1_and_2_and_the_null_variances(design, field):
+    n, m, trials = 12, 6, 6000
+    q, case = theory.quantities(design, n, field=field), read_case(design, n, field=field)
+    x, data = sprexp.simulate(n, 2, m * trials, model=sprexp.Model(field=field))
+    sizes = m * np.arange(1, trials + 1)  # each m rows further make an independent trial
+    sums = np.array(list(scores_along(data, [case.design], sizes, 1.0)))[:, 0] * sizes[:, None]
+    scores = np.diff(sums, axis=0, prepend=0) / m - q.alpha
+    null = scores[:, x == 0]
+    for j in np.flatnonzero(x):
+        assert_mean(scores[:, j], q.beta * abs(x[j]) ** 2)
+    assert_mean(null.mean(axis=1), 0)
+    assert_mean((null**2).mean(axis=1), q.nu / m)
+    assert_mean(null.var(axis=1, ddof=1), q.beta**2 / q.Q_rank / m)
 
 
 def test_theorem_1():
@@ -149,6 +155,28 @@ def test_proposition_3():
     np.testing.assert_allclose(-best.profile(t) / best.profile(t)[0], n * t - 1, atol=1e-6)
 
 
+@pytest.mark.parametrize("n", [None, 40])
+def test_the_optima_for_real_data(n):
+    best = theory.best_in_basis(modes=10, n=n, field="real")
+    q = theory.quantities("sph" if n else "cen", n or 1000, field="real")
+    assert best.quotient == pytest.approx(q.Q / q.share_of_optimum, rel=1e-5)
+    assert q.variance_shares == pytest.approx([0, 1, 0, 0, 0, 0])
+
+
+@pytest.mark.parametrize("phi", ["n*t - 1", "min(n*t, 3) - 1 + exp(-3)", "1/2 - exp(-n*t)"])
+def test_the_two_quotients_agree_as_n_grows(phi):
+    """Q ≈ n² Q̃/2, to order 1/n, for a centred phi."""
+    for n in (100, 10_000):
+        q = theory.quantities({"phi": phi}, n)
+        assert 1 / n < q.Q / (n * n * q.Q_surrogate / 2) - 1 < 6 / n
+
+
+def test_the_two_quotients_do_not_agree_for_an_uncentred_design():
+    """α² is of the order of ν there, however large n is."""
+    q = theory.quantities({"phi": "n*t"}, 10**6)
+    assert q.Q / (1e12 * q.Q_surrogate / 2) == pytest.approx(4 / 3, rel=1e-4)
+
+
 def test_the_projection_of_the_gaussian_optimum():
     _, data = sprexp.simulate(8, 3, 100_000)
     t = data.y / np.linalg.norm(data.matrix, axis=1) ** 2
@@ -162,45 +190,59 @@ def test_theorem_3():
     variance = 24 * k**2 * math.log(n) / epsilon**2 * (q.Q**-0.5 + math.sqrt(n * n - 1)) ** 2
     tail = 8 * k * (n - 1) * math.log(n) * (n + 1) / epsilon
     assert (bound.m, bound.probability) == pytest.approx((variance + tail, 1 - 3 / 64))
-    rows = run(n=n, k=k, m=[4, math.ceil(bound.m)], trials=40, designs="sph")
-    within = (1 - rows["energy_capture"] <= epsilon).groupby(rows["m"]).mean()
-    assert within.iloc[0] < bound.probability <= within.iloc[1]
+    rows = run(n=n, k=k, m=[4, math.ceil(bound.m)], trials=60, designs="sph", leak=epsilon)
+    within = sprexp.summarize(rows, "small_leak")
+    assert within["ci_high"].iloc[0] < bound.probability < within["mean"].iloc[1]
     for unbounded in ("cen", UNFLOORED, {"phi": "log(t)"}):
         assert theory.sample_bound(unbounded, n, k).m is None
 
 
+def test_the_score_thresholds():
+    n, m, eta = 8, 5000, 2.0
+    limits, u = theory.score_thresholds("sph", n, m, eta), 3 * math.log(n) / m
+    nu, energy, peak = theory.quantities("sph", n).nu, (n - 1) / (n + 1), n - 1
+    null, support = (math.sqrt(2 * u * variance) + 2 * u * peak / 3 for variance in (nu, energy))
+    assert limits[:4] == pytest.approx((null, support, (null + support) * (n + 1), 1 - 3 / 64))
+    assert theory.score_thresholds("cen", n, m).null is None
+
+
 def test_the_step_from_score_deviations_to_the_leak():
-    """In Theorem 3's proof: leak <= k (largest null + largest support deviation) / β."""
-    q, random = theory.quantities("sph", 30), np.random.default_rng(0)
-    for _ in range(100):
-        x, A, y = plain.instance(random, 30, 3, 400)
-        scores = plain.scores(A, y, "sph") - q.alpha
-        deviation = np.abs(scores - q.beta * np.abs(x) ** 2)
-        missed = np.setdiff1d(np.flatnonzero(x), plain.top(scores, 3))
-        assert (
-            q.beta * np.abs(x[missed]) ** 2 <= deviation[x == 0].max() + deviation[x != 0].max()
-        ).all()
+    """Scores keep within the proof's thresholds, and so each missed coordinate is small."""
+    n, k, m, eta = 8, 4, 20_000, 2.0
+    q, limits = theory.quantities("sph", n), theory.score_thresholds("sph", n, m, eta)
+    design, worst = read_case("sph", n).design, []
+    for trial in range(200):
+        x, data = sprexp.simulate(n, k, m, trial)
+        scores, energies = next(scores_along(data, [design], [m], 1.0))[0] - q.alpha, np.abs(x) ** 2
+        deviations, missed = np.abs(scores - q.beta * energies), np.argsort(scores)[:-k]
+        worst.append((deviations[x == 0].max(), deviations[x != 0].max(), energies[missed].max()))
+
+    def held(share):
+        return (np.array(worst) <= share * np.array(limits[:3])).all(axis=1).mean()
+
+    assert held(1 / 3) < limits.probability <= held(1)
+    assert limits.missed < 1 / 2 and np.max(worst, axis=0)[2] > 0  # neither side is trivial
+    enough = theory.sample_bound("sph", n, k, 0.3, eta).m
+    assert 0.3 / 2 < k * theory.score_thresholds("sph", n, enough, eta).missed <= 0.3
 
 
 def test_theorem_4():
     rows = run(n=[50, 400], m=[100, 400, 1600], trials=200, designs="sph_plugin", plugin_gap=True)
     fits = sprexp.fit_exponents(rows).set_index("factor")
-    assert abs(fits.loc["m", "exponent"] + 1) < 2 * fits.loc["m", "half_width"]
+    assert abs(fits.loc["m", "exponent"] + 1) < 2 * fits.loc["m", "half_width"] < 0.5
     scaled = rows["plugin_gap"] * rows["m"] * rows["n"] / np.log(rows["n"])
     means = scaled.groupby(rows["n"]).mean()
     assert means[400] < means[50]  # the bound's constant does not grow with n
 
 
 def test_corollary_1():
-    """At m = C k² log n, the capture does not fall as n and k grow."""
-    captures = []
+    """As n and k grow, a small leak stays likely at m = C k² log n, but not at m = C k log n."""
     for n, k in ((60, 4), (300, 8), (1000, 16)):
-        m = round(k * k * math.log(n))
-        captures.append(
-            run(name=f"n{n}", n=n, k=k, m=m, trials=300, designs="sph")["energy_capture"]
-        )
-    errors = [capture.sem() for capture in captures]
-    assert captures[2].mean() > captures[0].mean() - 4 * math.hypot(errors[0], errors[2])
+        sizes = [round(8 * k * math.log(n)), round(2 * k * k * math.log(n)) + 1]
+        rows = run(name=f"n{n}", n=n, k=k, m=sizes, trials=200, designs="sph", leak=0.3)
+        linear, quadratic = sprexp.summarize(rows, "small_leak").itertuples()
+        assert quadratic.ci_low > 0.75
+    assert linear.ci_high < 0.75
 
 
 def test_predicted_capture():
