@@ -11,7 +11,6 @@ from sprexp.measurements import Measurements
 from sprexp.model.channel import Channel
 from sprexp.model.matrices import whole_matrix
 from sprexp.model.pictures import Picture
-from sprexp.model.remarks import remarks as remarks
 from sprexp.model.setting import Setting
 from sprexp.model.streams import Streams, stream_key
 from sprexp.operators.basis import Basis

@@ -1,5 +1,6 @@
 """What Fourier magnitudes cannot see: circular shifts on the grid, and the conjugate flip."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,15 @@ class Shifts:
         overlaps = np.abs(np.fft.ifftn(spectra, axes=axes))
         form, *shift = np.unravel_index(overlaps.argmax(), overlaps.shape)
         return np.roll(forms[form], shift, axes)
+
+    def brought_inside(self, padded: Array) -> Array | None:
+        """The shift that leaves least energy in the padding, cropped; None if this one does."""
+        window = np.fft.fftn(self.padded(np.ones(math.prod(self.shape))))
+        inside = np.fft.ifftn(window * np.fft.fftn(np.abs(padded) ** 2).conj()).real
+        if inside.flat[0] >= (1 - 1e-6) * inside.max():
+            return None
+        shift = np.unravel_index(inside.argmax(), self.grid)
+        return self.cropped(np.roll(padded, shift, tuple(range(len(self.grid)))))
 
     def keeping_wavelets(self, flat: Array) -> list[Array]:
         """The moves that may only permute wavelets: the flip, and shifts by half of a side."""

@@ -19,7 +19,9 @@ from sprexp.methods.iteration import FITTED
 from sprexp.methods.losses import could_be_chance
 from sprexp.methods.method import Natural, built_in
 from sprexp.methods.solution import Solution, Status
+from sprexp.methods.sparse import hard_threshold
 from sprexp.operators.frames import frame_of, in_both_precisions, is_single
+from sprexp.operators.matrix_free import InBasis
 from sprexp.operators.shifts import Shifts
 
 _STRETCH = 20  # steps between tries to land
@@ -43,70 +45,66 @@ class _Fit(NamedTuple):
 @iterative
 def rrr(data: Measurements, k: int, start: Array, iterations: Natural = 0) -> Steps:
     """Relaxed-reflect-reflect, for masks and Fourier data. 0 iterations: chosen by the size."""
-    search, start = _Search(data.normalized(), k), start / data.scale
-    best, count = search.land(search.single(start), _FALLING), 0
-    tries = search.tries(start, iterations or search.default_budget)
+    search, count, is_found = _Search(data.normalized(), k), 0, False
+    best, estimate = _Fit(math.inf, start / data.scale), start
     by_round: dict[int, float] = {}
-    is_found = best.residual <= _EXACT
-    while not is_found and (latest := next(tries, None)):
-        count, round_, fit = latest
+    for round_, fit in itertools.islice(search.steps(best.z), iterations or search.budget):
+        count += 1
         if fit:
             by_round[round_] = min(fit.residual, by_round.get(round_, math.inf))
-            best = fit if fit.residual < best.residual else best
-        yield Solution(data.scale * best.z.astype(data.dtype), "max_iterations", count)
-        # Under noise no fit is exact, but fresh starts keep coming to the same one.
-        agreeing = sum(residual < best.residual * (1 + _SAME) for residual in by_round.values())
-        is_found = best.residual <= _EXACT or (
-            agreeing >= _AGREEING and not could_be_chance(search.distinct, k, best.residual)
-        )
+            if fit.residual < best.residual:
+                best, estimate = fit, data.scale * fit.z.astype(data.dtype)
+            is_found = search.is_settled(list(by_round.values()))
+        yield estimate
+        if is_found:
+            break
     residual, z = search.land(best.z.astype(data.dtype), _CREEPING)
     status: Status = "converged" if is_found or residual <= _EXACT else "max_iterations"
     return Solution(data.scale * z, status, count)
 
 
 class _Search:
-    """Vectors are the rows of arrays, one for each start."""
+    """The search runs in single precision, on arrays with a row for each start."""
 
     def __init__(self, data: Measurements, k: int) -> None:
-        self.data, self.k = data, k
+        self.data, self.k, self.shifts = data, k, Shifts.unseen_by(data.sensing)
         self.frame = frame = frame_of(data.sensing, data.m, data.is_complex)
         self.starts = int(np.clip(_BATCH_POINTS // frame.cost, 1, _MOST_STARTS))
-        steps = _WORK / (self.starts * frame.cost)
-        self.default_budget = int(np.clip(steps, _FEWEST_STEPS, _MOST_STEPS))
-        self.is_bare = Shifts.unseen_by(data.sensing) is not None
-        # The spectrum of a real x says everything twice.
-        self.distinct = data.head(data.m // 2 + 1) if self.is_bare > data.is_complex else data
-        self.weights = np.sqrt(frame.energies / frame.energies.max()).astype(np.float32)
-        self.magnitudes, self.is_free = np.zeros(frame.size), np.ones(frame.size, bool)
-        self.magnitudes[frame.measured], self.is_free[frame.measured] = data.magnitudes, False
-        self.magnitudes_like = in_both_precisions(self.magnitudes)
-        self.length = float(np.linalg.norm(data.magnitudes)) or 1.0
+        self.budget = int(np.clip(_WORK / (self.starts * frame.cost), _FEWEST_STEPS, _MOST_STEPS))
+        self.weights = np.sqrt(frame.energies / (frame.energies.max() or 1)).astype(np.float32)
+        magnitudes, self.is_free = np.zeros(frame.size), np.ones(frame.size, bool)
+        magnitudes[frame.measured], self.is_free[frame.measured] = data.magnitudes, False
+        self.magnitudes_like = in_both_precisions(magnitudes)
+        self.length = float(np.linalg.norm(magnitudes)) or 1.0
 
-    def single(self, z: Array) -> Array:
-        return z.astype(np.complex64 if self.data.is_complex else np.float32)
-
-    def tries(self, start: Array, budget: int) -> Iterator[tuple[int, int, _Fit | None]]:
-        """The count of steps after each stretch, its round, and where a try to land came to."""
-        count, length = 0, float(_FIRST_ROUND)
+    def steps(self, start: Array) -> Iterator[tuple[int, _Fit | None]]:
+        """Without end, each step's round and, if it tried to land, where that came to."""
+        start = start.astype(np.complex64 if self.data.is_complex else np.float32)
+        yield 0, self.land(start, _FALLING)
         for round_, (kept, beta) in enumerate(itertools.cycle(self._plans())):
-            v, least, end = self._random_starts(), math.inf, count + length
-            if not count and start.any():
-                v[:1] = self._to_magnitudes(self.frame.expand(self.single(start)[None]))
-            while count < end:
-                steps = min(_STRETCH, budget - count)
-                count += steps
-                residual, z = self._relax(v, kept, beta, steps)
-                yield (
-                    count,
-                    round_,
-                    self.land(z, _FALLING) if residual < _PROMISING * least else None,
-                )
-                if count == budget:
-                    return
-                least = min(least, residual)
-            length *= _ROUND_GROWTH
+            v, least = self._random_starts(), math.inf
+            if not round_ and start.any():
+                v[:1] = self._to_magnitudes(self.frame.expand(start[None]))
+            for _ in range(round(_FIRST_ROUND * _ROUND_GROWTH**round_ / _STRETCH)):
+                for _ in range(_STRETCH - 1):
+                    self._relax(v, kept, beta)
+                    yield round_, None
+                z, u = self._relax(v, kept, beta)
+                residuals = self._residuals(u)
+                is_promising = residuals.min() < _PROMISING * least
+                least = min(least, residuals.min())
+                yield round_, self._land_inside(z[residuals.argmin()]) if is_promising else None
 
-    @np.errstate(over="ignore", invalid="ignore")
+    def is_settled(self, residuals: list[float]) -> bool:
+        """From each round's least. Under noise none is exact, but fresh starts keep agreeing."""
+        least, data = min(residuals), self.data
+        if self.shifts and not data.is_complex:  # the spectrum of a real x says everything twice
+            data = data.head(data.m // 2 + 1)
+        agreeing = sum(residual < least * (1 + _SAME) for residual in residuals)
+        return least <= _EXACT or (
+            agreeing >= _AGREEING and not could_be_chance(data, self.k, least)
+        )
+
     def land(self, z: Array, shrinking: float) -> _Fit:
         """Plain projections, in the precision of z, while the residual shrinks by that factor."""
         best, z = _Fit(math.inf, z), self._pruned(z[None], self.k)
@@ -118,35 +116,47 @@ class _Search:
                 best = _Fit(residual, z[0])
             if not floor < residual < shrinking * last:
                 break
-            # As a correction, so that a solution stays one under a rough pseudo-inverse.
-            z = self._pruned(z + self.frame.reduce(self._to_magnitudes(u) - u), self.k)
+            z = self._pruned(self.frame.reduce(self._to_magnitudes(u)), self.k)
         return best
 
+    def _land_inside(self, z: Array) -> _Fit:
+        """A shifted x that juts out into the padding is a trap: move it in, and land again."""
+        fit, shifts = self.land(z, _FALLING), self.shifts
+        if not shifts or shifts.shape == shifts.grid or isinstance(self.data.sensing, InBasis):
+            return fit
+        spectrum = self._to_magnitudes(self.frame.expand(fit.z[None]))
+        whole = np.fft.ifftn(spectrum.reshape(shifts.grid))
+        whole = whole if self.data.is_complex else whole.real
+        moved = shifts.brought_inside(hard_threshold(whole.ravel(), self.k).reshape(whole.shape))
+        if moved is None:
+            return fit
+        return min(fit, self.land(moved, _FALLING), key=lambda one: one.residual)
+
     def _plans(self) -> list[tuple[int, float]]:
-        """The entries to keep and β, for rounds in turn. Masks are searched best with room to spare."""
+        """The entries to keep, and β, for rounds in turn. Only masks gain from much room."""
         narrow = min(math.ceil(1.1 * self.k), self.data.n)
         wide = min(max(self.data.m // 8, narrow), self.data.n)
-        return [(narrow, 0.5)] if self.is_bare else [(wide, 0.8), (narrow, 0.5)]
+        return [(narrow, 0.5)] if self.shifts else [(wide, 0.8), (narrow, 0.5)]
 
     def _random_starts(self) -> Array:
         is_complex = self.data.sensing.is_complex or self.data.is_complex
         shape = self.starts, self.frame.size * (1 + is_complex)
-        v = self.data.rng.standard_normal(shape, np.float32).view("F" if is_complex else "f")
-        return self._to_magnitudes(v * ~self.is_free)
+        v = self.data.rng.standard_normal(shape, np.float32)
+        return self._to_magnitudes((v.view(np.complex64) if is_complex else v) * ~self.is_free)
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def _relax(self, v: Array, kept: int, beta: float, steps: int) -> _Fit:
-        """Advance v in place. Returns the best of the starts' estimates."""
-        for _ in range(steps):
-            z = self._pruned(self.frame.reduce(v), kept)
-            u = self.frame.expand(z)
-            v += beta * (self._to_magnitudes(2 * u - v) - u)
-        residuals = np.nan_to_num(self._residuals(u), nan=np.inf)
-        return _Fit(float(residuals.min()), z[residuals.argmin()])
+    def _relax(self, v: Array, kept: int, beta: float) -> tuple[Array, Array]:
+        """One step, in place. Returns the sparse estimates and their expansions."""
+        z = self._pruned(self.frame.reduce(v), kept)
+        u = self.frame.expand(z)
+        v += beta * (self._to_magnitudes(2 * u - v) - u)
+        return z, u
 
     def _pruned(self, z: Array, kept: int) -> Array:
         sizes, rank = np.abs(z) * self.weights, self.data.n - kept
-        return z * (sizes >= np.partition(sizes, rank)[:, rank, None])
+        chosen = sizes >= np.partition(sizes, rank)[:, rank, None]
+        if np.count_nonzero(chosen) > kept * len(z):  # ties, as between x and its flip
+            np.put_along_axis(chosen, np.argpartition(sizes, rank)[:, :rank], False, axis=1)
+        return z * chosen
 
     def _to_magnitudes(self, v: Array) -> Array:
         """P_B. Rows that were not measured pass through."""
@@ -156,5 +166,5 @@ class _Search:
         return v * factors
 
     def _residuals(self, u: Array) -> Array:
-        misfits = (np.abs(u) - self.magnitudes) * ~self.is_free
+        misfits = (np.abs(u) - self.magnitudes_like(u)) * ~self.is_free
         return np.linalg.norm(misfits, axis=1) / self.length
