@@ -53,6 +53,8 @@ def compare(run: Source, a: str, b: str, metric: str | None = None) -> pd.DataFr
     if pairs.empty:
         raise InputError(f"'{a}' and '{b}' have no trial in common. Run both on one grid and seed.")
     table = differences(pairs, is_rate=metric in RATES)
+    if "solver" in table:
+        table = pd.concat([select(table, series) for series in series_of(rows)], ignore_index=True)
     table.attrs = rows.attrs | {"a": names[0], "b": names[1], "metric": metric}
     return table
 

@@ -18,6 +18,7 @@ from sprexp.analysis.rows import (
     Source,
     choose_metric,
     for_metric,
+    leak_level,
     metric_values,
     metrics_of,
     possible_metrics,
@@ -83,6 +84,8 @@ def summarize_metrics(rows: pd.DataFrame, metrics: list[str], stat: str) -> pd.D
     if stat not in STATS:
         raise InputError(f"There is no statistic '{stat}'. Choose {' or '.join(STATS)}.")
     level = success_level(rows) if "success" in metrics else None
+    if "small_leak" in metrics:  # one level for every batch
+        rows = rows.assign(leak_level=leak_level(rows))
     batches = (rows.iloc[start : start + _BATCH] for start in range(0, len(rows), _BATCH))
     table = summarize_batches(batches, metrics, level)
     if stat == "median":

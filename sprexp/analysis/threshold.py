@@ -177,7 +177,7 @@ def _cross(sizes: Array, values: Array, goal: _Goal) -> _Crossing:
         elif math.isnan(sum(_percentiles(least, most))):
             notes.append("the interval leaves the grid")
         if goal.metric in RATES and mean[after] - mean[after - 1] > _COARSE:
-            notes.append(f"coarse grid: one step, to {place(after)}, holds the whole rise")
+            notes.append(f"coarse grid: may lie anywhere from {place(after - 1)} to {place(after)}")
     if reached.any() and not reached[after:].all():
         notes.append(f"falls back at {place(after + int(reached[after:].argmin()))}")
     return _Crossing(goal.way * at, least, most, notes)

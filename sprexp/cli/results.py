@@ -100,10 +100,15 @@ def threshold(
     Example:
       sprexp threshold results/exp1 --metric energy_capture --target 0.6
     """
+    from sprexp.analysis.grid import is_constant, swept_parameters, varied
     from sprexp.tables.text import threshold_table
 
     runs = _opened(folders)
     table = sprexp.threshold(runs, metric, target, axis)
+    rows = runs[0].rows
+    if not runs[1:] and is_constant(rows[axis]):
+        swept = [a for a in varied(rows) + swept_parameters(rows) if rows[a].dtype.kind in "if"]
+        tell(f"The run has one {axis}. Did you mean --axis {other}?" for other in swept[:1])
     _tell_notes(runs, table.attrs["metric"])
     if as_json:
         print_json(table.to_dict("records"))

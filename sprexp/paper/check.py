@@ -114,7 +114,7 @@ def judged(name: str, curves: Curves, starts: Curves | None = None) -> Judged:
     if starts is not None:
         for design in rising:
             gains = _difference(_REFINED_SHARE * starts[design], curves[design])
-            yield f"TWF improves {design}", claims.ordering(gains.loc[:, _REFINES_FROM:])
+            yield f"TWF improves {design} by 10%", claims.ordering(gains.loc[:, _REFINES_FROM:])
 
 
 def _table_ii(curves: Curves, with_delta: bool) -> Judged:

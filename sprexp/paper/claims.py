@@ -132,4 +132,6 @@ def _margins(table: pd.DataFrame, z: float = Z_LIMIT) -> pd.Series:
 def _beyond(table: pd.DataFrame, limit: float, z: float = Z_LIMIT) -> pd.Series:
     """The means of the columns that are above the limit beyond doubt."""
     means = table.mean()
+    if len(table) < LEAST_TRIALS:  # a small sample of skewed values is far from normal
+        z += 1
     return means[means - _margins(table, z) > limit]

@@ -58,14 +58,15 @@ def noise_note(summary: pd.DataFrame, level: float) -> str:
         return ""
     floor = 10 ** (-rates["snr_db"].astype(float) / 20) * np.sqrt(rates["k"] / rates["m"])
     best = rates["mean"].groupby(group_numbers(rates, point_axes(rates))[0]).transform("max")
-    hidden = (2 * floor > level) & (best < 0.9)
+    solvable = rates["m"] >= np.minimum(2 * rates["k"] * np.log(rates["n"]), rates["m"].max())
+    hidden = solvable & (2 * floor > level) & (best < 0.9)
     if not hidden.any():
         return ""
     snr = rates["snr_db"][hidden].max()
     return (
         f"Success needs an error below {level:g}, and at {snr:g} dB the noise alone leaves about "
-        f"{floor[hidden & (rates['snr_db'] == snr)].min():.1g}. There and at a lower SNR, a low "
-        "rate need not mean failure: read the median final_error, or raise 'success'."
+        f"{floor[hidden & (rates['snr_db'] == snr)].min():.1g} or more. There and at a lower "
+        "SNR, a low rate need not mean failure: read the median final_error, or raise 'success'."
     )
 
 

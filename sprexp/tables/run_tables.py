@@ -5,7 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sprexp.analysis.grid import along, group_numbers, key_columns, swept_parameters, varied
-from sprexp.analysis.rows import METRICS, choose_metric, leak_level, metrics_of, success_level
+from sprexp.analysis.rows import (
+    METRICS,
+    RATES,
+    choose_metric,
+    leak_level,
+    metrics_of,
+    success_level,
+)
 from sprexp.analysis.scaling import Exponent
 from sprexp.analysis.series import select, series_of
 from sprexp.analysis.summary import metric_summary, summarize_metrics
@@ -67,15 +74,16 @@ def _summary(rows: pd.DataFrame, metric: str, stat: str = "mean") -> pd.DataFram
 
 
 def _centres(run: Run, stem: str, summary: pd.DataFrame, note: str = "") -> Table:
-    metric = _named(run.rows, summary["metric"].iloc[0])
-    is_median = summary.attrs["stat"] == "median"
-    what = (
-        f"median {metric} with its 95% interval"
-        if is_median
-        else f"mean {metric} ± its standard error"
-    )
-    caption = [f"{what}, from {_trials(summary)}.", _in_csv(left_out(summary, _MOST_COLUMNS)), note]
-    return _table(run, stem, caption, means_table(summary, _MOST_COLUMNS), summary)
+    """A rate gets its interval: its standard error is 0 whenever the trials agree."""
+    metric, stat = summary["metric"].iloc[0], summary.attrs["stat"]
+    intervals = stat == "median" or metric in RATES
+    spread = "with its 95% interval" if intervals else "± its standard error"
+    caption = [
+        f"{stat} {_named(run.rows, metric)} {spread}, from {_trials(summary)}.",
+        _in_csv(left_out(summary, _MOST_COLUMNS)),
+        note,
+    ]
+    return _table(run, stem, caption, means_table(summary, _MOST_COLUMNS, intervals), summary)
 
 
 def _timing(run: Run, metrics: list[str]) -> Table:
@@ -117,7 +125,9 @@ def _table(
 def _named(rows: pd.DataFrame, metric: str) -> str:
     if metric == "success":
         return f"success (an error below {success_level(rows):g})"
-    return f"small_leak (at most {leak_level(rows):g})" if metric == "small_leak" else metric
+    return (
+        f"small_leak (a leak of at most {leak_level(rows):g})" if metric == "small_leak" else metric
+    )
 
 
 def _trials(table: pd.DataFrame) -> str:

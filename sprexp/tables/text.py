@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sprexp.analysis.grid import present, varied
+from sprexp.analysis.rows import RATES
 from sprexp.analysis.series import Labels, labels_in, select, series_names, series_of
 from sprexp.axes import POINT, SERIES
 from sprexp.tables.notes import result_notes
@@ -82,16 +83,17 @@ def left_out(summary: pd.DataFrame, most_sizes: int) -> str:
     return f"{shown.size} of {values.size} values of {axis} are shown." * (shown.size < values.size)
 
 
-def means_table(summary: pd.DataFrame, most_sizes: int) -> pd.DataFrame:
+def means_table(summary: pd.DataFrame, most_sizes: int, intervals: bool = False) -> pd.DataFrame:
     """One metric: a row for each series, and a column for a few values of one axis.
 
-    A cell is the mean ± its standard error, or the median with its interval.
+    A cell is the mean ± its standard error, or with `intervals` the centre and its interval.
     """
     axis, _, shown = shown_values(summary, most_sizes)
-    if "median" in summary and summary["median"].notna().any():
-        ends = map(interval, summary["ci_low"], summary["ci_high"], [".3g"] * len(summary))
+    if intervals:
+        layout = ".3f" if summary["metric"].isin(RATES).all() else ".3g"
         cells = [
-            f"{m:.3g} {e}".removesuffix(" -") for m, e in zip(summary["median"], ends, strict=True)
+            f"{row.centre:{layout}} {interval(row.ci_low, row.ci_high, layout)}".removesuffix(" -")
+            for row in summary.itertuples()
         ]
     else:
         cells = list(map(with_error, summary["mean"], summary["se"]))
