@@ -41,7 +41,8 @@ def compare(run: Source, a: str, b: str, metric: str | None = None) -> pd.DataFr
         axis, *values = found
         names = [f"{axis}={value_text(value)}" for value in values]
         shared = [c for c in key_columns(rows) if c not in (axis, *parameters_of(rows, [axis]))]
-        pairs = _joined(*(rows[rows[axis] == value] for value in values), shared)
+        one, other = (rows[rows[axis] == value] for value in values)
+        pairs = _joined(one, other, shared)
     else:
         first, second = (_find(name, rows, everything, metric) for name in (a, b))
         if first == second:

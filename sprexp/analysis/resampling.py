@@ -8,7 +8,6 @@ from scipy import special
 from sprexp.analysis.intervals import Z
 from sprexp.arrays import Array
 
-RESAMPLES = 2000
 _AT_ONCE = 100
 _UNSEEN = 0.5  # the mean weight of the trial that the sample missed; a real one has 1
 
@@ -21,7 +20,7 @@ class Curves(NamedTuple):
     upper: Array
 
 
-def resampled(values: Array, extremes: tuple[float, float] | None) -> Curves:
+def resampled(values: Array, extremes: tuple[float, float] | None, count: int) -> Curves:
     """`values` is by trial and grid point, NaN where missing. A fixed seed keeps series paired.
 
     A solve is recovered or lost, so a few trials often agree by chance. Given the `extremes`, each
@@ -32,11 +31,11 @@ def resampled(values: Array, extremes: tuple[float, float] | None) -> Curves:
     filled, trials = np.where(present, values, 0), present.sum(axis=0)
     mean, random = filled.sum(axis=0) / trials, np.random.default_rng(0)
     both = np.hstack([filled, present])
-    batches = range(RESAMPLES // _AT_ONCE)
+    batches = range(count // _AT_ONCE)
     sums = [random.standard_exponential((_AT_ONCE, len(values))) @ both for _ in batches]
     totals, weights = np.hsplit(np.concatenate(sums), 2)
     if extremes:
-        unseen = random.standard_gamma(_UNSEEN, (RESAMPLES, 1))
+        unseen = random.standard_gamma(_UNSEEN, (count, 1))
         return Curves(mean, *((totals + unseen * end) / (weights + unseen) for end in extremes))
     free = np.maximum(trials - 1, 1)
     widening = special.stdtrit(free, 0.975) / Z * np.sqrt((trials + 1) / free)

@@ -28,13 +28,14 @@ from sprexp.analysis.rows import (
     for_metric,
     rows_of,
 )
-from sprexp.analysis.series import Labels, labels_in, series_of
+from sprexp.analysis.series import Labels, labels_in, select, series_of
 from sprexp.arrays import Array
 from sprexp.axes import POINT, SERIES, parameter_axes
 from sprexp.errors import InputError, suggest
 
 TARGETS = {"energy_capture": 0.7, "init_error": 0.5, "final_error": 0.5, "success": 0.5}
 TARGETS |= {"support_recall": 0.7, "small_leak": 0.5}
+RESAMPLES = 2000
 _EASIER = {"m": 1, "snr_db": 1, "n": -1, "k": -1, "outliers": -1}  # the others: as the data say
 _RESULTS = ["ci_low", "ci_high", "reference", "ratio", "ratio_low", "ratio_high", "note"]
 COLUMNS = ["n", "k", "snr_db", *SERIES, "m", *_RESULTS, *POINT[4:]]
@@ -140,7 +141,7 @@ def _thresholds(rows: pd.DataFrame, goal: _Goal) -> list[dict[str, Any]]:
     has_ratio = goal.axis != "snr_db" and rows[goal.axis].min() >= 0
     cells, records = distinct(rows, key_columns(rows)), []
     for series, one in found.items():
-        own_cells = cells[[labels == series for labels in labels_in(cells)]]
+        own_cells = select(cells, series)
         record = {name: own_cells[name].iloc[0] for name in cells if is_constant(own_cells[name])}
         record |= series._asdict() | {goal.axis: math.nan, "note": "; ".join(one.notes) or math.nan}
         if reference and series in inside:
@@ -158,8 +159,8 @@ def _cross(sizes: Array, values: Array, goal: _Goal) -> _Crossing:
     def place(index: int) -> str:
         return f"{goal.axis} = {goal.way * sizes[index]:.10g}"
 
-    curves, target = resampled(values, _extremes(values, goal.metric)), goal.sign * goal.target
-    mean = goal.sign * curves.mean
+    curves = resampled(values, _extremes(values, goal.metric), RESAMPLES)
+    mean, target = goal.sign * curves.mean, goal.sign * goal.target
     at, reached = crossing(sizes, mean[None], target)[0], mean >= target - _ROUNDING
     after, unknown, notes = int(reached.argmax()), np.full(len(curves.lower), np.inf), []
     least, most = -unknown, unknown
