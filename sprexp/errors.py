@@ -42,5 +42,5 @@ def describe_exception(error: BaseException) -> str:
         if not frame.filename.startswith((package, "<frozen", str(Path(traceback.__file__).parent)))
         and "site-packages" not in frame.filename
     ]
-    text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    text = str(error) if isinstance(error, SprexpError) else f"{type(error).__name__}: {error}"
     return f"{frames[-1].filename}, line {frames[-1].lineno}: {text}" if frames else text

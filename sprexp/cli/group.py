@@ -2,16 +2,13 @@
 
 import errno
 import io
-import signal
 import sys
-import threading
 from typing import Any, NoReturn
 
 import click
 
-from sprexp.errors import RESUME, SprexpError, suggest
-
-INTERRUPTED = 130
+from sprexp.engine.interrupts import INTERRUPTED, noting_interrupts
+from sprexp.errors import RESUME, SprexpError, describe_exception, suggest
 
 
 class Commands(click.Group):
@@ -29,20 +26,23 @@ class Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a legacy code page lacks Δ and β
                 stream.reconfigure(errors="replace")
-        if threading.current_thread() is threading.main_thread():
-            usual = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, usual))
         try:
-            return super().invoke(ctx)
+            with noting_interrupts(is_command=True):
+                return super().invoke(ctx)
         except SprexpError as error:
             _stop(f"Error: {error}", error.exit_status)
         except MemoryError:
             _stop("Error: out of memory. Use smaller sizes or fewer --jobs.", 1)
+        except EOFError as error:  # click would say only "Aborted!"
+            cause = describe_exception(error)
+            _stop(
+                f"Error: a file or the input ended too soon ({cause}). Check that it is whole.", 1
+            )
         except OSError as error:
             if error.errno == errno.EPIPE:
                 raise
             place = f"{error.filename}: " if error.filename else ""
-            full = error.errno == errno.ENOSPC
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT)
             fix = "Free some space." if full else "Check the path and its permissions."
             _stop(f"Error: {place}{error.strerror or error}. {fix}", 1 if full else 2)
         except KeyboardInterrupt as interrupt:

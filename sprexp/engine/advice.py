@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from sprexp.engine.interrupts import noting_interrupts
 from sprexp.errors import RESUME, SprexpError
 
 
@@ -26,7 +27,8 @@ def starting_fresh(configs: Iterable[str], flag: str = "--fresh") -> Iterator[No
     """
     token = _fresh.set(_FreshStart(list(configs), flag))
     try:
-        yield
+        with noting_interrupts():
+            yield
     except KeyboardInterrupt as interrupt:
         interrupt.add_note(how_to_resume())
         raise

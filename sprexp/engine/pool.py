@@ -1,104 +1,62 @@
-"""Workers behind joblib, and the local kind."""
+"""What computes tasks, and the kind that has worker processes on this machine."""
 
 import contextlib
-import os
-import signal
-import threading
+import dataclasses
+import sys
 import warnings
-from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
-from dataclasses import dataclass
-from multiprocessing import resource_tracker
+from collections.abc import Generator, Iterable
+from typing import Protocol
 
 import joblib
-from joblib.externals.loky.backend import resource_tracker as loky_tracker
-from threadpoolctl import threadpool_limits
 
-from sprexp.engine.jobs import Outcome
-from sprexp.engine.worker import Task, follow_parent
-from sprexp.errors import RESUME, SprexpError
+from sprexp.engine.crew import Crew
+from sprexp.engine.jobs import Job, Outcome
+from sprexp.engine.process import Orders
 
-_CAN_BLOCK = hasattr(signal, "pthread_sigmask")
+_FILES_PER_WORKER = 12
 
 
-@dataclass(frozen=True)
-class Pool:
+class Pool(Protocol):
     workers: int
-    lost: tuple[type[BaseException], ...]  # what is raised when workers go away
-    advice: str
 
-    def map(self, tasks: Iterable[Task]) -> Generator[list[Outcome], None, None]:
-        results = None
+    def map(self, tasks: Iterable[list[Job]]) -> Generator[list[Outcome], None, None]: ...
+
+
+@dataclasses.dataclass
+class LocalPool:
+    """joblib hands the tasks to threads, each of which watches over a process."""
+
+    orders: Orders
+    workers: int
+
+    def map(self, tasks: Iterable[list[Job]]) -> Generator[list[Outcome], None, None]:
+        _allow_open_files(256 + _FILES_PER_WORKER * self.workers)
+        crew, results = Crew(self.orders), None
         try:
-            with _ctrl_c_deferred():
-                results = joblib.Parallel(
-                    return_as="generator_unordered", batch_size=1, pre_dispatch=2 * self.workers
-                )((task.run, (), {}) for task in tasks)
+            # Never the main thread, where Ctrl-C could cut the start of a process short.
+            results = joblib.Parallel(
+                n_jobs=max(self.workers, 2),
+                pre_dispatch=2 * self.workers if self.workers > 1 else 1,
+                backend="threading",
+                batch_size=1,
+                return_as="generator_unordered",
+            )(joblib.delayed(crew.run)(jobs) for jobs in tasks)
             for outcomes in results:  # noqa: UP028 - `yield from` would close before `finally`
                 yield outcomes
-        except self.lost as error:
-            raise SprexpError(f"{self.advice} {RESUME}") from error
         finally:
+            crew.dismiss()
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # joblib's remark on the tasks that it cancels
                 if results is not None:
                     results.close()
 
 
-@contextlib.contextmanager
-def _ctrl_c_deferred() -> Iterator[None]:
-    """Workers started meanwhile inherit the block, and so print no traceback while they import."""
-    usual, pressed = signal.getsignal(signal.SIGINT), threading.Event()
-    if (
-        not (_CAN_BLOCK and callable(usual))
-        or threading.current_thread() is not threading.main_thread()
-    ):
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, usual)
-    if pressed.is_set():
-        signal.raise_signal(signal.SIGINT)
+def _allow_open_files(count: int) -> None:
+    if sys.platform != "win32":
+        import resource
 
-
-@contextlib.contextmanager
-def _quiet_shutdown() -> Iterator[None]:
-    """Stopped with tasks still queued, loky kills its workers and then looks those tasks up."""
-    usual = threading.excepthook
-
-    def report(failure: threading.ExceptHookArgs) -> None:
-        name = failure.thread.name if failure.thread else ""
-        if not (failure.exc_type is KeyError and name == "ExecutorManagerThread"):
-            usual(failure)
-
-    threading.excepthook = report
-    try:
-        yield
-    finally:
-        threading.excepthook = usual
-
-
-@contextlib.contextmanager
-def local_pool(workers: int) -> Iterator[Pool]:
-    if workers > 1 and _CAN_BLOCK:  # started later, these would lift the block on Ctrl-C
-        resource_tracker.ensure_running()
-        loky_tracker.ensure_running()
-    with (
-        threadpool_limits(1),
-        _quiet_shutdown(),
-        joblib.parallel_config(
-            "loky",
-            n_jobs=workers,
-            max_nbytes=None,
-            inner_max_num_threads=1,
-            initializer=follow_parent,
-            initargs=(os.getpid(),),
-        ),
-    ):
-        advice = "A worker was killed or crashed. If memory ran out, lower --jobs."
-        yield Pool(workers, (BrokenExecutor,), advice)
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count:
+            with contextlib.suppress(OSError, ValueError):
+                wanted = min(count, hard) if hard >= 0 else count
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

@@ -1,64 +1,85 @@
-"""What runs inside a worker."""
+"""What runs inside a worker process."""
 
+import contextlib
+import faulthandler
 import os
+import pickle
 import signal
+import sys
 import threading
 import time
-from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
 
 import psutil
-from threadpoolctl import threadpool_limits
+from numba.core import event
 
 from sprexp.config.experiment import Experiment
-from sprexp.designs.builtin import DESIGNS
-from sprexp.designs.design import Design
-from sprexp.designs.screening import screen
+from sprexp.engine.breadcrumb import Breadcrumb
+from sprexp.engine.guard import WorkerGuard
 from sprexp.engine.jobs import Job, Outcome
 from sprexp.engine.trial import run_job
-from sprexp.initializers.two_stage import two_stage
-from sprexp.simulation import Model, simulate
-from sprexp.solvers import SOLVERS
-
-_warmed: set[tuple[str, str]] = set()
+from sprexp.engine.warmup import load_kernels, load_plugins
+from sprexp.errors import InputError
+from sprexp.kernels.watchdogs import exit_when_orphaned
 
 
-@dataclass(frozen=True)
-class Task:
-    """Takes no arguments: Dask would scatter large ones, and lose them with a dying worker."""
+class Briefing(NamedTuple):
+    """What a worker is told once for each run."""
 
-    experiment: Experiment
-    jobs: list[Job]
-
-    def run(self) -> list[Outcome]:
-        # Not restored: on a threaded worker that would lift the limit under a neighbour's feet.
-        threadpool_limits(1)
-        load_kernels(self.experiment)
-        return [run_job(self.experiment, job) for job in self.jobs]
+    experiment: bytes  # pickled
+    time_limit: float | None
+    breadcrumb: str  # a file's path
+    folder: str
 
 
-def load_kernels(experiment: Experiment) -> None:
-    """Run the compiled code on a toy problem, so that no row's time includes compiling it."""
-    field = experiment.model.field
-    names = {choice.method.name for choice in experiment.choices("solver")} & SOLVERS.keys()
-    if experiment.choices("initializer"):
-        names.add("two_stage")
-    cold = sorted(name for name in names | {"screen"} if (name, field) not in _warmed)
-    if not cold:
-        return
-    data = simulate(n=16, k=2, m=96, model=Model(field=field)).data
-    support = screen(data, [Design(DESIGNS["sph"])], [data.m], 2, 1.0)[0, 0]
-    for name in cold:
-        if name != "screen":
-            start = two_stage(data, 2, support).x
-        if name in SOLVERS:
-            SOLVERS[name].function(data, 2, start)
-        _warmed.add((name, field))
+_briefed: tuple[Experiment, WorkerGuard] | None = None
+
+
+def work(
+    jobs: list[Job], barred: dict[bytes, str], briefing: Briefing | None
+) -> list[Outcome] | None:
+    """None asks for the briefing: loky replaces a process that idles or grows."""
+    global _briefed
+    if briefing:
+        _briefed = None
+        _briefed = _prepared(briefing)
+    if not _briefed:
+        return None
+    experiment, guard = _briefed
+    guard.barred = barred
+    with event.install_listener("numba:compiler_lock", guard):
+        return [run_job(experiment, job, guard) for job in jobs]
 
 
 def follow_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent, and exit when it is gone: loky's workers would outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_after, args=(parent,), daemon=True).start()
+    if os.name == "posix":  # loaded here: the thread might never get the GIL to do it
+        exit_when_orphaned.compile("(intp,)")  # type: ignore[attr-defined]
+    watch = exit_when_orphaned if os.name == "posix" else _exit_after
+    threading.Thread(target=watch, args=(parent,), daemon=True).start()
+    if "PYTHONBREAKPOINT" not in os.environ:
+        sys.breakpointhook = _refuse_breakpoint
+
+
+def _prepared(briefing: Briefing) -> tuple[Experiment, WorkerGuard]:
+    if "PYTHONFAULTHANDLER" not in os.environ:
+        faulthandler.disable()  # loky's: it would print a stack for each crash that we report
+    path = Path(briefing.breadcrumb)
+    with path.open("r+b") as file:
+        breadcrumb = Breadcrumb(file)
+    with contextlib.suppress(OSError):  # so that a killed run leaves nothing behind
+        path.unlink()
+    os.chdir(briefing.folder)
+    experiment = pickle.loads(briefing.experiment)
+    load_kernels(experiment)
+    load_plugins(experiment)
+    return experiment, WorkerGuard(experiment, breadcrumb, briefing.time_limit)
+
+
+def _refuse_breakpoint(*arguments: Any, **options: Any) -> NoReturn:
+    raise InputError("breakpoint() needs the keyboard. Run with --jobs 1, and no --time-limit.")
 
 
 def _exit_after(parent: int) -> None:

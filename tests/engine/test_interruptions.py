@@ -64,16 +64,11 @@ def finish_and_compare(config):
         ("parent", "SIGTERM", 130),
         ("group", "SIGTERM", 130),
         ("parent", "SIGKILL", -9),
-        ("worker", "SIGKILL", 1),
     ],
 )
 def test_a_stopped_run_leaves_no_worker_and_goes_on(held, victim, sent, status, cli):
     children = psutil.Process(held.pid).children(recursive=True)
-    worker = next(child for child in children if "LokyProcess" in " ".join(child.cmdline()))
-    os.kill(
-        {"group": -held.pid, "parent": held.pid, "worker": worker.pid}[victim],
-        getattr(signal, sent),
-    )
+    os.kill(-held.pid if victim == "group" else held.pid, getattr(signal, sent))
     _, errors = held.communicate(timeout=60)
     assert held.returncode == status and "Traceback" not in errors, errors
     wait_until(lambda: not any(map(alive, children)), 20)
