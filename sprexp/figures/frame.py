@@ -1,61 +1,84 @@
 """What surrounds the data in a saved figure: size, heading and legend."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sprexp.analysis.summary import varied
-from sprexp.figures.style import COLUMN_INCHES, setting_text
-from sprexp.store.run import Run
-from sprexp.store.schema import POINT
+from sprexp.figures.style import COLUMN_INCHES, PAGE_INCHES
+from sprexp.figures.wording import fixed_setting, inches, trials_text, wrapped
+
+Size = tuple[float, float]
+
+MOST_PANELS = 12  # in one figure
+_LINE, _HANDLE = 0.16, 0.54  # inches: a line of text, and what a legend's entry has beside its text
 
 
 class Picture(NamedTuple):
     stem: str
     caption: str
     figure: Figure
+    notes: Sequence[str] = ()
 
 
-def grid_of(count: int, extra_height: float = 0.0) -> tuple[Figure, list[Axes]]:
-    columns = count if count <= 3 else 2 if count == 4 else 3
+def grid_of(
+    count: int, extra_height: float = 0.0, columns: int | None = None
+) -> tuple[Figure, list[Axes]]:
+    columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = -(-count // columns)
-    size = (COLUMN_INCHES, 2.7) if count == 1 else (2 * COLUMN_INCHES + 0.16, 2.4 * rows + 0.3)
+    size = (COLUMN_INCHES, 2.55) if count == 1 else (PAGE_INCHES, 2.4 * rows + 0.15)
     figure = Figure(figsize=(size[0], size[1] + extra_height), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def add_heading(figure: Figure, run: Run, summary: pd.DataFrame) -> None:
-    """State the setting in the figure itself, so that it cannot be taken for another's."""
-    model = run.manifest["model"]
-    fixed = {axis: float(summary[axis].iloc[0]) for axis in POINT if axis not in varied(summary)}
-    least, most = summary["trials"].min(), summary["trials"].max()
-    signal = model["signal"]
-    parts = [
-        setting_text(fixed),
-        "real" if model["field"] == "real" else "",
-        f"decay {signal['rate']:g}" if isinstance(signal, dict) else "flat" * (signal == "flat"),
-        f"{least} to {most} trials" if least < most else f"{most} trial{'s' * int(most > 1)}",
-        "" if run.complete else "UNFINISHED RUN",
-    ]
-    heading = ", ".join(filter(None, parts))
-    if len(figure.axes) == 1:
-        figure.axes[0].set_title(heading)
-    else:
+def heading_of(table: pd.DataFrame, complete: bool) -> list[str]:
+    """The setting, stated in the figure itself so that it cannot be taken for another's."""
+    return [*fixed_setting(table), trials_text(table), "" if complete else "UNFINISHED RUN"]
+
+
+def add_heading(figure: Figure, phrases: Sequence[str]) -> None:
+    if heading := wrapped(phrases, figure.get_figwidth() - 0.15):
         figure.suptitle(heading, fontsize=8.5)
+        figure.set_figheight(figure.get_figheight() + _LINE * len(heading.splitlines()))
 
 
-def add_legends(figure: Figure, axes: list[Axes]) -> None:
-    """One legend below, where it hides nothing; one a panel where the panels' curves differ."""
-    entries = [ax.get_legend_handles_labels() for ax in axes]
-    handles, names = entries[0]
-    if any(other != names for _, other in entries):
+def add_legends(figure: Figure, axes: list[Axes], beside: bool = False) -> None:
+    """One legend outside, where it hides nothing; one a panel where a look means two things."""
+    entries: dict[str, Any] = {}
+    meanings = set()
+    for ax in axes:
+        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
+            entries.setdefault(name, handle)
+            meanings.add((name, look_of(handle)))
+    if axes[1:] and not len(meanings) == len(entries) == len({look for _, look in meanings}):
         for ax in axes:
             ax.legend(fontsize=6.5, frameon=True, edgecolor="none")
-    elif names:
-        longest = max(8 if name.startswith("$\\") else len(name.replace("$", "")) for name in names)
-        fitting = max(1, int(figure.get_figwidth() / (0.52 + 0.052 * longest)))
-        rows = -(-len(names) // fitting)
-        figure.set_figheight(figure.get_figheight() + 0.16 * rows)
-        figure.legend(handles, names, loc="outside lower center", ncols=-(-len(names) // rows))
+    elif beside:
+        figure.legend(entries.values(), entries, loc="outside right center", labelspacing=0.5)
+    elif entries:
+        widths = [_HANDLE + inches(name) for name in entries]
+        rows = next(
+            rows
+            for rows in range(1, len(widths) + 1)
+            if rows == len(widths) or _legend_width(widths, rows) < figure.get_figwidth()
+        )
+        figure.set_size_inches(
+            max(figure.get_figwidth(), *widths), figure.get_figheight() + _LINE * rows
+        )
+        columns = -(-len(widths) // rows)
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def _legend_width(widths: list[float], rows: int) -> float:
+    """matplotlib fills the columns evenly, the longer ones first."""
+    columns = -(-len(widths) // rows)
+    size, longer = divmod(len(widths), columns)
+    ends = [column * size + min(column, longer) for column in range(columns + 1)]
+    return sum(max(widths[start:end]) for start, end in pairwise(ends))
+
+
+def look_of(line: Any) -> tuple[str, str]:
+    return str(line.get_color()), str(line.get_marker())

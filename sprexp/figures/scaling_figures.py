@@ -7,23 +7,27 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from sprexp.analysis.rows import select, series_of
+from sprexp.analysis.scaling import Exponent
 from sprexp.analysis.summary import metric_summary
-from sprexp.figures.curves import Curve, draw_curves
-from sprexp.figures.frame import Picture, add_heading, add_legends, grid_of
+from sprexp.figures.curves import NUMBERS, Curve, draw_curves
+from sprexp.figures.frame import Picture, add_heading, add_legends, grid_of, heading_of
 from sprexp.figures.layout import one_panel
-from sprexp.figures.style import look, ordered_looks, plain
+from sprexp.figures.looks import VARIANTS, look, ordered_looks
+from sprexp.figures.wording import shared_series
 from sprexp.store.run import Run
 
 _SCALED_M = r"$m\,/\,(k^2 \log n)$"
 
 
 def scaling_figures(run: Run, exponents: pd.DataFrame) -> Iterator[Picture]:
-    """One figure for each law, for the first series that has a fit."""
+    """One figure for each law, for the first series and setting that have a fit."""
     for quantity, fits in exponents.groupby("quantity", sort=False):
         metric = "plugin_gap" if "gap" in quantity else "energy_capture"
         summary = metric_summary(run.rows[run.rows["snr_db"].isna()], metric)
         series = next(s for s in series_of(summary) if str(s) == fits["series"].iloc[0])
         summary, fits = select(summary, series), fits[fits["series"] == str(series)]
+        for axis in fits.columns[len(Exponent._fields) :]:
+            summary, fits = (t[t[axis].isin(fits[axis].iloc[:1])] for t in (summary, fits))
         figure, (raw, scaled) = grid_of(2)
         curves = one_panel(summary, "m")
         if metric == "plugin_gap":
@@ -34,10 +38,10 @@ def scaling_figures(run: Run, exponents: pd.DataFrame) -> Iterator[Picture]:
             curves = _coloured_by_k(curves)
             draw_curves(scaled, [_rescaled_m(curve) for curve in curves], _SCALED_M, metric)
         draw_curves(raw, curves, "m", metric)
-        raw.set_title(plain(str(series)))
+        raw.set_title(shared_series(summary))
         powers = [f"{f.factor}: {f.exponent:.2f} ± {f.half_width:.2f}" for f in fits.itertuples()]
         scaled.set_title(f"Exponents of {quantity}\n" + ";  ".join(powers).replace("-", "−"))
-        add_heading(figure, run, summary)
+        add_heading(figure, heading_of(summary, run.complete))
         add_legends(figure, [raw])
         yield Picture(f"{run.name}_{stem}", f"{caption}, with 95% bands.", figure)
 
@@ -48,7 +52,9 @@ def _coloured_by_k(curves: list[Curve]) -> list[Curve]:
     ns, ks = (sorted(set(values)) for values in zip(*places, strict=True))
     colours = [entry["color"] for entry in ordered_looks(len(ks))]
     return [
-        curve._replace(look=look((0, 1, 5, 3)[ns.index(n) % 4]) | {"color": colours[ks.index(k)]})
+        curve._replace(
+            look=look(VARIANTS[ns.index(n) % len(VARIANTS)]) | {"color": colours[ks.index(k)]}
+        )
         for curve, (n, k) in zip(curves, places, strict=True)
     ]
 
@@ -64,7 +70,7 @@ def _divide_gap(ax: Axes, curves: list[Curve]) -> None:
     for curve in curves:
         points = curve.points.copy()
         rate = np.log(points["n"]) / (points["m"] * points["n"])
-        for column in ("mean", "ci_low", "ci_high"):
+        for column in NUMBERS:
             points[column] /= rate
         divided.append(curve._replace(points=points))
     draw_curves(ax, divided, "m", None)

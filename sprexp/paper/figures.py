@@ -8,10 +8,11 @@ from sprexp.analysis.compare import differences, paired
 from sprexp.analysis.rows import for_metric, metrics_of, select, series_of
 from sprexp.analysis.summary import metric_summary, varied
 from sprexp.figures.curves import Curve, draw_curves
-from sprexp.figures.frame import Picture, add_heading, add_legends, grid_of
+from sprexp.figures.frame import Picture, add_heading, add_legends, grid_of, heading_of
 from sprexp.figures.layout import one_panel
+from sprexp.figures.looks import MOST_CURVES, series_looks
 from sprexp.figures.prediction import draw_predictions
-from sprexp.figures.style import MOST_CURVES, NOTATION, plain, series_looks
+from sprexp.figures.wording import NOTATION, plain
 from sprexp.paper.published import PAPER_RUNS, PLUGIN_PAIRS, is_papers
 from sprexp.store.run import Run
 
@@ -41,18 +42,19 @@ def paper_figures(run: Run, predict: bool) -> Iterator[Picture]:
         curves = [_in_notation(curve, run) for curve in one_panel(summary, "m")]
         figure, (ax,) = grid_of(1)
         draw_curves(ax, curves, "m", metric)
-        if predict and metric == "energy_capture":
-            draw_predictions(ax, curves, run)
-        add_heading(figure, run, summary)
+        is_predicted = predict and metric == "energy_capture"
+        notes = draw_predictions(ax, curves, run, "m") if is_predicted else []
+        add_heading(figure, heading_of(summary, run.complete))
         add_legends(figure, [ax])
-        yield Picture(stem, f"{caption}: means with 95% bands.", figure)
+        yield Picture(stem, f"{caption}: means with 95% bands.", figure, notes)
     if run.name == "exp1":
         yield from _plugin_figure(run)
 
 
 def _in_notation(curve: Curve, run: Run) -> Curve:
     design = curve.points["design"].iloc[0]
-    if design in NOTATION and is_papers(run, "designs", design):
+    has_legend = design in run.rows.attrs["legends"]["design"]
+    if design in NOTATION and not has_legend and is_papers(run, "designs", design):
         return curve._replace(name=curve.name.replace(plain(design), NOTATION[design], 1))
     return curve
 
@@ -65,14 +67,14 @@ def _plugin_figure(run: Run) -> Iterator[Picture]:
     for (plugin, oracle), look in zip(PLUGIN_PAIRS, looks, strict=True):
         pairs = paired(rows, paper.series(plugin), paper.series(oracle))
         if len(pairs) and all(is_papers(run, "designs", label) for label in (plugin, oracle)):
-            points = differences(pairs).rename(columns={"diff": "mean"})
+            points = differences(pairs).rename(columns={"diff": "centre"})
             curves.append(Curve(f"{NOTATION[plugin]} − {NOTATION[oracle]}", points, look))
     if curves:
         figure, (ax,) = grid_of(1)
         ax.axhline(0, color="0.4", linewidth=0.6)
         draw_curves(ax, curves, "m", None)
         ax.set_ylabel(r"Plug-in minus oracle $\mathcal{E}_{\mathrm{supp}}$")
-        add_heading(figure, run, pd.concat([curve.points for curve in curves]))
+        add_heading(figure, heading_of(pd.concat([c.points for c in curves]), run.complete))
         add_legends(figure, [ax])
         caption = "Fig. 2b. Capture with estimated minus true energy: paired means with 95% bands."
         yield Picture("fig2b", caption, figure)

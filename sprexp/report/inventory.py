@@ -57,7 +57,7 @@ def remove_stale(
 
 
 def _shown_figures(page: Path, text: str) -> Inventory:
-    """A page of the first release has no list, but it holds each PNG, which proves the file ours."""
+    """A page of the first release has no list, but holds each PNG: that proves the file ours."""
     found: Inventory = {}
     for title, section in re.findall(r"<h2>(.*?)</h2>(.*?)</section>", text, re.DOTALL):
         run = html.unescape(title)

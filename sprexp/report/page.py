@@ -1,8 +1,10 @@
 """index.html: everything in one file that needs no network."""
 
 import base64
+import json
 from dataclasses import dataclass, field
 from importlib import resources
+from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
@@ -10,6 +12,7 @@ import pandas as pd
 import yaml
 
 from sprexp.paper.tables import check_table, check_tally
+from sprexp.report.inventory import Inventory
 from sprexp.store.run import Run
 from sprexp.tables.markup import Table
 from sprexp.version import __version__
@@ -19,6 +22,7 @@ class Image(NamedTuple):
     caption: str
     png: bytes
     is_wide: bool
+    stem: str = ""
 
 
 @dataclass
@@ -27,9 +31,15 @@ class Section:
     notes: list[str]
     images: list[Image] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
 
 
-def page(sections: list[Section], findings: pd.DataFrame | None, problems: list[str]) -> str:
+def page(
+    sections: list[Section],
+    findings: pd.DataFrame | None,
+    problems: list[str],
+    inventory: Inventory | None = None,
+) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -41,6 +51,7 @@ def page(sections: list[Section], findings: pd.DataFrame | None, problems: list[
     return environment.from_string(template).render(
         sections=sections,
         problems=problems,
+        inventory=json.dumps(inventory or {}),
         check=None if findings is None else check_table(findings),
         tally=None if findings is None else check_tally(findings),
         version=__version__,

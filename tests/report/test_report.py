@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 import sprexp
 from sprexp.analysis.summary import metric_summary
 from sprexp.figures.layout import panels, x_axis
-from sprexp.figures.style import MOST_CURVES
+from sprexp.figures.looks import MOST_CURVES
 
 FIGURES = Path("results/figures")
 AWKWARD = [
