@@ -72,7 +72,10 @@ def _prepared(briefing: Briefing) -> tuple[Experiment, WorkerGuard]:
     with contextlib.suppress(OSError):  # so that a killed run leaves nothing behind
         path.unlink()
     os.chdir(briefing.folder)
-    experiment = pickle.loads(briefing.experiment)
+    try:
+        experiment = pickle.loads(briefing.experiment)
+    except ImportError as error:  # a script's function names the libraries that it uses
+        raise InputError(f"a worker cannot load a plug-in ({error}). Install that there.") from None
     load_kernels(experiment)
     load_plugins(experiment)
     return experiment, WorkerGuard(experiment, breadcrumb, briefing.time_limit)

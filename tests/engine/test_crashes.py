@@ -6,6 +6,8 @@ import re
 import signal
 import subprocess
 import sys
+import threading
+import types
 from pathlib import Path
 
 import psutil
@@ -14,6 +16,7 @@ from helpers import SMALL, assert_same_rows, start, wait_until, write_config
 
 import sprexp
 from sprexp import InputError, SprexpError
+from sprexp.registry import catalogue
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="POSIX signals")
 
@@ -83,7 +86,7 @@ def running(*arguments, **options):
         ("breakpoint()", "line 23: .*--jobs 1"),
     ],
 )
-def test_a_crash_costs_its_own_row(deed, cause, capfd, monkeypatch):
+def test_a_crash_costs_its_own_row(deed, cause, capfd):
     assert_costs_one_row(deed, cause, jobs=2)
     assert "Fatal" not in capfd.readouterr().err
 
@@ -100,6 +103,17 @@ def test_a_worker_that_cannot_live_ends_the_run():
     )
     with pytest.raises(SprexpError, match=r"outside any method.*status 5.*same command"):
         sprexp.run(CONFIG, jobs=1, time_limit=100, quiet=True)
+
+
+def test_a_function_that_cannot_reach_a_worker_is_explained(monkeypatch):
+    monkeypatch.setitem(sys.modules, "only_here", types.ModuleType("only_here"))
+    monkeypatch.setattr(catalogue, "_targets", [catalogue.empty_catalogue()])
+    for used, cause in [(threading.Lock(), "one job"), (sys.modules["only_here"], "only_here")]:
+        script = {"used": used, "__name__": "__main__"}
+        exec("def scripted(data, k, start): return used and start", script)
+        sprexp.solver(script["scripted"])
+        with pytest.raises(InputError, match=cause):
+            sprexp.run(SMALL | {"solvers": "scripted"}, jobs=2, quiet=True)
 
 
 @pytest.mark.parametrize(
