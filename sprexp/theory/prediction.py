@@ -147,8 +147,8 @@ def _shares(screening: _Screening) -> Array:
         for trial in range(min(shape[0], _MOST_DRAWN)):
             rng = Streams(f"prediction,{trial}", "signal", is_complex)
             drawn.append(np.sort(np.abs(signal(rng, k, k, **dict(parameters))) ** 2))
-            if trial == 1 and np.allclose(*drawn, atol=0):  # its magnitudes are not random
-                break
+            if trial == 1 and np.allclose(drawn[0], drawn[1], atol=0):
+                break  # its magnitudes are not random
         power = np.array(drawn)
     return power / power.sum(axis=1, keepdims=True)
 
