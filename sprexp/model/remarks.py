@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.axes import swept_label
 from sprexp.measurements import Measurements
 from sprexp.model.setting import Setting
 from sprexp.operators.fourier import FourierSensing
@@ -12,6 +13,8 @@ from sprexp.operators.matrix_free import InBasis, on_pixels
 from sprexp.operators.sensing import GaussianSensing
 
 _SAMPLED_COLUMNS = 16
+_EVEN = 1e-6  # a spread of |A_ij|², relative to its mean, that is only rounding
+_FEW_MASKS = 30
 _SLOW_SCREENING = 2**27  # m·n at which a product for each column takes seconds
 
 
@@ -23,7 +26,9 @@ def remarks(setting: Setting, data: Measurements, screens: bool) -> list[str]:
         squares = np.abs(data.columns(sample)) ** 2
         notices += _misscaled(setting, squares)
         notices += _hard_to_screen(data, squares) if screens else []
-    return [f"Under {setting.sensing.method.name} sensing, {notice}" for notice in notices]
+    method, values = setting.sensing
+    given = {key: v for key, v in values.items() if v != method.parameters[key].default}
+    return [f"Under {swept_label(method.name, given)} sensing, {notice}" for notice in notices]
 
 
 def _undetermined(setting: Setting, data: Measurements) -> Iterator[str]:
@@ -53,18 +58,19 @@ def _misscaled(setting: Setting, squares: Array) -> Iterator[str]:
 def _hard_to_screen(data: Measurements, squares: Array) -> Iterator[str]:
     inner, masks = on_pixels(data.sensing), _mask_count(data)
     has_wavelets = isinstance(data.sensing, InBasis)
-    if data.m > 1 and np.ptp(squares, axis=0).max() < 1e-6 * squares.mean():
+    is_flat = np.ptp(squares) < _EVEN * squares.mean()
+    if not has_wavelets and not is_flat and 0 < masks <= data.m / 2:
+        yield (
+            f"screening is {'nearly blind' if masks < _FEW_MASKS else 'weakened'}: |A_ij| is the "
+            "same in all rows of a mask, so the diagonal scores see one number for each mask."
+        )
+    elif data.m > 1 and np.ptp(squares, axis=0).max() < _EVEN * squares.mean():
         yield (
             "screening is blind: |A_ij| is the same in every row, so the diagonal scores say "
             "nothing of x."
         )
     elif has_wavelets and isinstance(inner, FourierSensing) and not masks:
         yield "screening is nearly blind: all shifts of a wavelet get the same diagonal score."
-    elif not has_wavelets and 0 < masks <= data.m / 2:
-        yield (
-            "screening is nearly blind: |A_ij| is the same in all rows of a mask, so the diagonal "
-            "scores see only one number for each mask."
-        )
     by_products = not data.sensing.holds_entries and not isinstance(data.sensing, FourierSensing)
     if by_products and data.m * data.n >= _SLOW_SCREENING:
         yield (

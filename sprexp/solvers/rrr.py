@@ -125,7 +125,7 @@ class _Search:
         if not shifts or shifts.shape == shifts.grid or isinstance(self.data.sensing, InBasis):
             return fit
         spectrum = self._to_magnitudes(self.frame.expand(fit.z[None]))
-        whole = np.fft.ifftn(spectrum.reshape(shifts.grid))
+        whole: Array = np.fft.ifftn(spectrum.reshape(shifts.grid))
         whole = whole if self.data.is_complex else whole.real
         moved = shifts.brought_inside(hard_threshold(whole.ravel(), self.k).reshape(whole.shape))
         if moved is None:

@@ -158,7 +158,7 @@ def test_blocks_are_aligned_and_uniform():
         ({"signal": CAMERA}, "Use 36 or 49"),
         ({"signal": CAMERA, "n": 49}, "side of 7"),
         ({"signal": CAMERA | {"wavelet": "bior2.2"}, "n": 36}, "no orthonormal"),
-        ({"signal": CAMERA, "n": 16, "sensing": "fourier", "m": [25, 32]}, "Use 25, 36"),
+        ({"signal": CAMERA, "n": 16, "sensing": "fourier", "m": [25, 32, 64]}, "Use 25, 36"),
     ],
 )
 def test_impossible_sizes_are_refused_before_any_work(changes, message):
@@ -206,8 +206,9 @@ def test_a_row_of_zeros_changes_no_spherical_score():
         ({"sensing": "cdp"}, ["nearly blind"]),
         ({"sensing": "cdp", "signal": CAMERA}, []),
         ({"sensing": {"name": "cdp", "masks": 1000}}, []),
-        ({"sensing": "cdp", "m": 64}, ["one mask cannot", "is blind"]),
-        ({"sensing": "cdp", "m": 64, "field": "real"}, ["is blind"]),
+        ({"sensing": {"name": "cdp", "masks": 50}}, ["cdp(masks=50) sensing, screening is weak"]),
+        ({"sensing": "cdp", "m": 64}, ["one mask cannot", "nearly blind"]),
+        ({"sensing": "cdp", "m": 64, "field": "real"}, ["nearly blind"]),
         ({"sensing": {"name": "cdp", "mask": "binary"}}, ["a third", "nearly blind"]),
     ],
 )
