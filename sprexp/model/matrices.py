@@ -12,12 +12,12 @@ from sprexp.methods.method import Bounds, DataFile, built_in
 from sprexp.model.datafiles import read_array
 from sprexp.model.streams import Streams
 from sprexp.operators.fourier import FourierSensing
+from sprexp.operators.matrix_free import MOST_ENTRIES
 from sprexp.operators.sensing import GaussianSensing, GivenSensing, Sensing
 
 Field = Literal["same", "complex", "real"]  # "same" as that of x
 Mask = Literal["octanary", "phase", "binary"]
-
-_MOST_ENTRIES = 2**26  # 1 GiB, and a few times that while it is made
+Dimensions = Annotated[int, Bounds(1, 2)]  # 2 lays any x out as a square, as a picture always is
 
 
 @built_in("Xu and Eldar, arXiv:2606.21504", nests=True)
@@ -42,6 +42,7 @@ def cdp(
     n: int,
     mask: Mask = "octanary",
     masks: Annotated[int, Bounds(0, 10_000)] = 0,
+    dimensions: Dimensions = 1,
 ) -> Sensing:
     """Coded diffraction: the DFT behind one mask after another, or behind `masks` at once."""
     if masks and m > masks * n:
@@ -55,30 +56,31 @@ def cdp(
     else:
         order = np.concatenate([i * n + rng.shuffled(f"rows of mask {i}", n) for i in range(count)])
     patterns = np.array([_mask(rng, mask, i, n) for i in range(count)])
-    return FourierSensing(rng.shape, rng.shape, order[:m], patterns)
+    shape = _shape(rng, n, dimensions)
+    return FourierSensing(shape, shape, order[:m], patterns)
 
 
 @built_in("standard")
-def fourier(rng: Streams, m: int, n: int) -> Sensing:
+def fourier(rng: Streams, m: int, n: int, dimensions: Dimensions = 1) -> Sensing:
     """The m-point DFT of the signal padded with zeros."""
     if m < n:
         raise InputError("fourier pads x to m points, so needs m ≥ n. Or use partial_fourier.")
-    side = math.isqrt(m)
-    if len(rng.shape) == 2 and side**2 != m:
+    shape, side = _shape(rng, n, dimensions), math.isqrt(m)
+    if len(shape) == 2 and side**2 != m:
         raise InputError(
             "fourier pads a picture to √m by √m, so m must be a square. Use "
             f"{side**2}, {(side + 1) ** 2} or 4*n."
         )
-    return FourierSensing(rng.shape, (m,) if len(rng.shape) == 1 else (side, side), np.arange(m))
+    return FourierSensing(shape, (m,) if len(shape) == 1 else (side, side), np.arange(m))
 
 
 @built_in("Weller et al., arXiv:1411.2183", nests=True)
-def partial_fourier(rng: Streams, m: int, n: int) -> Sensing:
+def partial_fourier(rng: Streams, m: int, n: int, dimensions: Dimensions = 1) -> Sensing:
     """Rows of the n-point DFT: frequency 0, then the others in random order."""
     if m > n:
         raise InputError("partial_fourier has only n rows, so needs m ≤ n. Or use fourier.")
-    order = rng.shuffled("rows", n)
-    return FourierSensing(rng.shape, rng.shape, np.append(0, order[order > 0])[:m])
+    shape, order = _shape(rng, n, dimensions), rng.shuffled("rows", n)
+    return FourierSensing(shape, shape, np.append(0, order[order > 0])[:m])
 
 
 @built_in("standard", nests=True)
@@ -95,12 +97,21 @@ def matrix(rng: Streams, m: int, n: int, file: DataFile) -> Sensing:
 
 
 def whole_matrix(sensing: Sensing) -> Array:
-    if sensing.rows * sensing.n > _MOST_ENTRIES:
+    if sensing.rows * sensing.n > MOST_ENTRIES:
         raise InputError(
-            f"this model holds A in memory, so m·n can be at most {_MOST_ENTRIES:,}. Lower them, "
+            f"this model holds A in memory, so m·n can be at most {MOST_ENTRIES:,}. Lower them, "
             "or use 'sensing: cdp', which needs no matrix."
         )
     return sensing.matrix
+
+
+def _shape(rng: Streams, n: int, dimensions: int) -> tuple[int, ...]:
+    side = math.isqrt(n)
+    if dimensions == 2 and side**2 != n:
+        raise InputError(
+            f"in two dimensions n must be a square. Use {side**2} or {(side + 1) ** 2}."
+        )
+    return (side, side) if dimensions == 2 else rng.shape
 
 
 def _mask(rng: Streams, kind: Mask, number: int, n: int) -> Array:

@@ -12,6 +12,8 @@ from sprexp.errors import InputError
 from sprexp.operators.basis import Basis
 from sprexp.operators.sensing import BLOCK_ENTRIES, Planes, Sensing, planes_of
 
+MOST_ENTRIES = 2**26  # of a matrix that is formed whole: 1 GiB, and a few times that meanwhile
+
 
 class MatrixFree(Sensing):
     """A subclass gives the two products. What needs entries takes a product for each column."""
@@ -61,6 +63,11 @@ class MatrixFree(Sensing):
 
     @cached_property
     def matrix(self) -> Array:
+        if self.rows * self.n > MOST_ENTRIES:
+            raise InputError(
+                f"A is an operator of {self.rows:,} by {self.n:,}, too large to form as a matrix. "
+                "Use data.forward, data.adjoint and data.columns."
+            )
         return read_only(np.ascontiguousarray(self.columns(np.arange(self.n), self.rows)))
 
     @cached_property

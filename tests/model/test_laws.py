@@ -149,6 +149,7 @@ def test_blocks_are_aligned_and_uniform():
         ({"sensing": "fourier"}, "m ≥ n"),
         ({"sensing": "partial_fourier"}, "m ≤ n"),
         ({"sensing": {"name": "cdp", "masks": 1}}, "only 40 rows"),
+        ({"sensing": {"name": "cdp", "dimensions": 2}}, "Use 36 or 49"),
         ({"sensing": STORED}, "Set n to 64"),
         ({"sensing": STORED, "n": 64, "m": 201}, "at most 200"),
         ({"sensing": "unimodular", "n": 10**5, "m": 10**4}, "in memory"),

@@ -18,6 +18,7 @@ SENSINGS = [
     ({"name": "cdp", "mask": "phase", "masks": 4}, 40),
     ("fourier", 144),
     ("partial_fourier", 30),
+    ({"name": "fourier", "dimensions": 2}, 100),
 ]
 SIGNALS = [
     "gaussian",
@@ -58,6 +59,8 @@ def assert_is_matrix(sensing, A):
 def test_fft_operators_are_their_matrices(sensing, m, signal):
     x, data = simulate(N, 6, m, model=Model(sensing=sensing, signal=signal))
     A = dense(data.sensing)
+    is_flat = signal == "gaussian" and "dimensions" not in sensing
+    assert on_pixels(data.sensing).shape == ((N,) if is_flat else (8, 8))
     assert not data.sensing.holds_entries and A.shape == (m, N)
     assert_is_matrix(data.sensing, A)
     assert_allclose(data.y, np.abs(A @ x) ** 2, atol=1e-10)
@@ -97,3 +100,9 @@ def test_the_coefficients_are_those_of_pywavelets():
     picture = np.random.default_rng(2).standard_normal((16, 16))
     expected, _ = pywt.coeffs_to_array(pywt.wavedec2(picture, "haar", "periodization"))
     assert_allclose(Basis((16, 16), "haar").analyze(picture.ravel()), expected.ravel(), atol=1e-12)
+
+
+def test_a_huge_operator_is_not_formed():
+    data = simulate(2**14, 3, 2**14, model=Model(sensing="cdp")).data
+    with pytest.raises(InputError, match="too large to form"):
+        _ = data.matrix
