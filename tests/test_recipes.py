@@ -25,4 +25,7 @@ def test_a_recipe_runs_and_somewhere_finds_x(name):
     config = yaml.safe_load(FILES[name]) | {"name": "recipe", "trials": 2}
     rows = sprexp.run(config, jobs=1, quiet=True)
     assert np.isfinite(rows["init_error"]).all()
-    assert rows["success"].any() if "solvers" in config else rows["init_error"].min() < 0.5
+    if "solvers" in config:
+        assert rows["final_error"].min() < config.get("success", 1e-3)
+    else:
+        assert rows["init_error"].min() < 0.5
