@@ -22,6 +22,8 @@ MOVED = {
     "sprexp.report.style": "sprexp.figures.style",
     "sprexp.report.tables": "sprexp.tables.run_tables",
     "sprexp.report.text": "sprexp.tables.text",
+    "sprexp.recovery.diagnosis": "sprexp.recovery.released",
+    "sprexp.recovery.inputs": "sprexp.recovery.released",
     "sprexp.config.choices": "sprexp.config.series",
     "sprexp.model.measurements": "sprexp.measurements",
     "sprexp.model.sensing": "sprexp.operators.sensing",

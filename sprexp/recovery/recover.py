@@ -1,35 +1,43 @@
-"""The best method at hand, run on a user's data, with a verdict on the result."""
+"""The best methods at hand, run on a user's data, with a verdict on the result."""
 
 import math
 import operator
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError, suggest
-from sprexp.initializers.esp import gesp
-from sprexp.measurements import Measurements
-from sprexp.methods.losses import could_be_chance, residual
-from sprexp.methods.sparse import hard_threshold
-from sprexp.recovery.diagnosis import likely_causes
-from sprexp.recovery.inputs import prepare
+from sprexp.methods.sparse import embed, hard_threshold
+from sprexp.recovery.ambiguity import ambiguities
+from sprexp.recovery.causes import shown_causes, usual_causes
+from sprexp.recovery.chance import beats_chance
+from sprexp.recovery.explanations import corrections, with_power
+from sprexp.recovery.fit import EXACT, Fit
+from sprexp.recovery.preparing import problems_of
+from sprexp.recovery.progress import progress
+from sprexp.recovery.refine import can_refine, linearized, pruned, settled
+from sprexp.recovery.search import Request, search
 from sprexp.solvers import SOLVERS
-from sprexp.solvers.htp import htp
 
-EXACT = 1e-5  # a residual that rounding alone explains, single precision included
+__all__ = ["EXACT", "Recovery", "recover"]
+
+_CLOSE = 0.05  # a k that is too small still fits, with a note, if it leaves no more than this
 
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
     x: Array  # up to a global phase: its largest entry is made real and positive
-    residual: float  # ‖|A x| - sqrt(y)‖ / ‖sqrt(y)‖
+    residual: float  # ‖|A x| - sqrt(y)‖ / ‖sqrt(y)‖, after the corrections that the notes name
     fits: bool
     solver: str
     causes: list[str]  # of a poor fit, the likeliest first
     notes: list[str]
+    snr_db: float = math.inf  # the mean signal over the rms of what the fit leaves of y
+    background: float = 0.0  # subtracted from the intensities
+    left_out: tuple[int, ...] = ()  # the rows that were not used
 
     @property
     def support(self) -> Array:
@@ -40,67 +48,127 @@ class Recovery:
 
 
 def recover(
-    A: ArrayLike,
+    A: Any,
     y: ArrayLike,
-    k: int,
+    k: int | None = None,
     *,
     magnitudes: bool = False,
     solver: str | None = None,
-    tolerance: float = 0.05,
+    tolerance: float | None = None,
+    field: str | None = None,
+    quiet: bool = False,
 ) -> Recovery:
-    """Estimate an x with at most k nonzero entries from y = |A x|², or |A x| with `magnitudes`.
+    """Estimate a sparse x from y = |A x|², or from |A x| with `magnitudes`.
 
-    By default `amp` runs, and then `spr` if that does not fit. A real A is taken to mean a real x.
-    `fits` is false when the residual exceeds `tolerance`, or so few measurements could be fitted
-    by chance.
+    A is a matrix or a SciPy LinearOperator. x has at most k nonzero entries, if k is given.
+    `field` is "real" or "complex"; by default the data decide. `fits` is false when the fit is
+    no better than chance, or its residual exceeds a given `tolerance`. Read the `notes` in any
+    case: they say what was done to the data, and what the data leave open.
     """
-    data, units, notes = prepare(A, y, magnitudes)
-    _check_options(k, data.n, solver, tolerance)
-    attempts = []
-    for name, z in _estimates(data, k, [solver.lower()] if solver else ["amp", "spr"]):
-        misfit = residual(data, data.forward(z))
-        fits = misfit <= tolerance and not could_be_chance(data, int(np.count_nonzero(z)), misfit)
-        attempts.append((not fits, misfit, name, z))
-        if fits:
-            break
-    failed, misfit, name, z = min(attempts, key=lambda attempt: attempt[:2])
-    if failed and misfit <= tolerance:
-        notes.append("The residual is small, but so few measurements can be fitted by chance.")
-    elif not failed and misfit > EXACT:
-        notes.append("The fit is not exact. Noise does that, and so does a k a little too small.")
-    x = z * units
+    with progress(quiet) as show:
+        problems = problems_of(A, y, magnitudes)
+        m, n = np.size(y), problems[0].width
+        _check_options(k, n, solver, tolerance, field)
+        request = Request(k, field, solver and solver.lower(), magnitudes)
+        best = search(problems, request, show)
+        fit = _as_requested(best, request)
+        causes = _objections(fit, best, request, tolerance)
+        notes = _notes(fit, best, request, fits=not causes)
+    problem = fit.problem
+    x = embed(fit.z * problem.units, problem.columns, n)
     largest = x[np.abs(x).argmax()]
-    x = x * (abs(largest) / largest if largest else 1)
-    causes = likely_causes(data, k, magnitudes) if failed else []
-    return Recovery(x, misfit, not failed, name, causes, notes)
+    used = embed(fit.used, problem.rows, m)
+    return Recovery(
+        x * (abs(largest) / largest if largest else 1),
+        fit.residual,
+        not causes,
+        fit.solver,
+        causes,
+        notes,
+        _snr_db(fit),
+        float((fit.background or 0) * problem.brightness),
+        tuple(np.flatnonzero(~used).tolist()),
+    )
 
 
-def _check_options(k: int, n: int, solver: str | None, tolerance: float) -> None:
+def _check_options(
+    k: int | None, n: int, solver: str | None, tolerance: float | None, field: str | None
+) -> None:
     try:
-        in_range = 1 <= operator.index(k) <= n
+        in_range = k is None or 1 <= operator.index(k) <= n
     except TypeError:
         in_range = False
     if not in_range:
         raise InputError(f"k is {k}. Give a whole number from 1 to n = {n}, the columns of A.")
     if solver is not None and solver.lower() not in SOLVERS:
         raise InputError(f"There is no solver '{solver}'. {suggest(solver, SOLVERS)}")
-    if not 0 < tolerance < 1:
+    if tolerance is not None and not 0 < tolerance < 1:
         raise InputError(f"The tolerance is {tolerance:g}. Give a residual between 0 and 1.")
+    if field not in (None, "real", "complex"):
+        raise InputError(f"The field is {field!r}. Give 'real' or 'complex'.")
 
 
-def _estimates(data: Measurements, k: int, solvers: list[str]) -> Iterator[tuple[str, Array]]:
-    start = gesp(data, k).x
-    for name in solvers:
-        yield name, _pruned(data, hard_threshold(SOLVERS[name].function(data, k, start).x, k))
+def _as_requested(best: Fit, request: Request) -> Fit:
+    """The fit with at most k entries, to y as the user says it is."""
+    fit = best
+    if fit.power != 1:
+        fit = settled(with_power(fit, 1.0))
+    if request.k and fit.support.size > request.k:
+        cut = replace(fit, z=hard_threshold(fit.z, request.k))
+        fit = pruned(fit, request.k) if can_refine(fit) else cut
+    if fit.problem.sensing.is_complex and not fit.is_complex and not request.field:
+        fit = replace(fit, z=fit.z.astype(complex))
+    return fit
 
 
-def _pruned(data: Measurements, z: Array) -> Array:
-    """Drop the entries that noise alone would give, since k is only an upper bound, and refit."""
-    misfit = residual(data, data.forward(z))
-    if misfit > 0.25:
-        return z
-    spare = max(data.m - (1 + data.is_complex) * int(np.count_nonzero(z)), 1)
-    noise = misfit * math.sqrt(data.m) / spare * (1 + data.is_complex) ** 0.5
-    level = max(noise * math.sqrt(2 * math.log(data.n) + 8), 1e-6) * data.scale
-    kept = int(np.count_nonzero(np.abs(z) > level))
-    return htp(data, kept, hard_threshold(z, kept)).x if 0 < kept < np.count_nonzero(z) else z
+def _objections(fit: Fit, best: Fit, request: Request, tolerance: float | None) -> list[str]:
+    """Why the estimate should not be trusted, if so."""
+    if not beats_chance(best):
+        return usual_causes(best, request)
+    shown = shown_causes(best, request)
+    limit = tolerance or (_CLOSE if shown else math.inf)
+    if fit.residual <= limit and (not shown or beats_chance(fit)):
+        return []
+    return shown or [
+        f"noise larger than the tolerance allows: the fit is far better than chance, at an SNR of "
+        f"{_snr_db(fit):.0f} dB. Raise --tolerance above {fit.residual:.2g}, or leave it out"
+    ]
+
+
+def _notes(fit: Fit, best: Fit, request: Request, fits: bool) -> list[str]:
+    notes = list(fit.problem.notes)
+    if not beats_chance(best):
+        if fit.residual <= _CLOSE:
+            notes.append("The residual is small, but so few measurements can be fitted by chance.")
+        else:
+            notes.append("The best fit that was found is not clearly better than chance.")
+        return notes + corrections(fit)
+    notes += ambiguities(fit) + corrections(fit)
+    if fits and (shown := shown_causes(best, request)):
+        notes += [f"The fit is not exact; {cause}." for cause in shown]
+    elif fits and not fit.is_exact:
+        notes.append(_noise_note(fit))
+    return notes
+
+
+def _noise_note(fit: Fit) -> str:
+    note = "The fit is not exact. What it leaves is taken as noise, at an SNR of "
+    note += f"{_snr_db(fit):.0f} dB"
+    if not can_refine(fit):
+        return f"{note}."
+    variances = np.linalg.inv(linearized(fit).curvature).diagonal()[: fit.parts * fit.support.size]
+    units = fit.problem.units[fit.support] / fit.problem.units[fit.support].max()
+    sizes = variances.reshape(fit.parts, -1).sum(axis=0) ** 0.5 * units
+    error = np.linalg.norm(sizes) / np.linalg.norm(fit.z[fit.support] * units)
+    return (
+        f"{note}. That gives x a relative error of about {error:.1g}, besides any entries that it "
+        "hides. If your data are much less noisy, the model or the estimate is wrong."
+    )
+
+
+def _snr_db(fit: Fit) -> float:
+    weights = fit.problem.gains[fit.used] ** 2
+    noise = np.linalg.norm(fit.errors[fit.used] * weights)
+    noise /= math.sqrt(max(fit.count - fit.unknowns, 1))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(20 * np.log10(np.mean(fit.signal[fit.used] * weights) / noise))

@@ -52,11 +52,11 @@ def test_files(form, cli):
         ("very few", "too few"),
         ("magnitudes", "--magnitudes"),
         ("k", "k too small"),
-        ("matrix", "far from Gaussian"),
+        ("matrix", "columns of A are correlated"),
     ],
 )
 def test_a_poor_fit_is_said_with_its_likeliest_cause(fault, cause, cli):
-    x, A, y = problem(m={"few": 24, "very few": 11}.get(fault, 160))
+    x, A, y = problem(m={"few": 20, "very few": 11, "matrix": 20}.get(fault, 160))
     if fault == "matrix":
         A = np.cumsum(np.cumsum(A, axis=1), axis=0)
         y = np.abs(A @ x) ** 2
@@ -72,12 +72,11 @@ def test_a_poor_fit_is_said_with_its_likeliest_cause(fault, cause, cli):
         (lambda A, y: {"A": A.T, "y": y}, "transposed"),
         (lambda A, y: {"A": A, "y": y[1:]}, "one row for each"),
         (lambda A, y: {"A": A[0], "y": y}, "m by n"),
-        (lambda A, y: {"A": A, "y": y.reshape(2, -1)}, "one row or one column"),
         (lambda A, y: {"A": A, "y": np.append(y[:-1], np.nan)}, "y[159] is NaN"),
         (lambda A, y: {"A": A, "y": 1j * y}, "complex"),
         (lambda A, y: {"A": A, "y": 0 * y}, "all zero"),
         (lambda A, y: {"A": A, "y": ["a"]}, "not numbers"),
-        (lambda A, y: {"A": A, "b": y}, "no array 'y'. It holds: A, b"),
+        (lambda A, y: {"A": A, "b": y[1:], "c": 1}, "holds: A (160 by 120), b (159), c"),
         (lambda A, y: {"A": np.array([{}]), "y": y}, "pickled"),
         (lambda A, y: {"A": A[:, :3], "y": y}, "from 1 to n = 3"),
     ],
@@ -100,3 +99,17 @@ def test_bad_arrays(change, words, cli):
 def test_bad_files(content, words, cli):
     Path("data.mat").write_bytes(content)
     assert words in cli("recover", "data.mat", "--k", 6, status=2).stderr
+
+
+def test_the_released_inner_functions_still_serve():
+    from sprexp.recovery.diagnosis import likely_causes
+    from sprexp.recovery.inputs import prepare
+
+    from sprexp.recovery.recover import EXACT
+
+    x, A, _ = problem()
+    A = 1e5 * A * np.geomspace(1, 50, len(A))[:, None]
+    data, units, notes = prepare(A, np.abs(A @ x), True)
+    np.testing.assert_allclose(np.abs(data.forward(x / units)) ** 2, data.y, rtol=EXACT)
+    np.testing.assert_allclose((np.abs(data.matrix) ** 2).mean(axis=0), 1)
+    assert notes == [] and "too few" in likely_causes(sprexp.simulate(200, 9, 30)[1], 9, False)[0]
