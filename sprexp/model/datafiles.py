@@ -1,14 +1,13 @@
 """Arrays and grey pictures from the content of a config's data files."""
 
 import io
-import warnings
-from typing import Any
 
 import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError
 from sprexp.methods.method import DataFile
+from sprexp.model.decoding import decoded
 
 _NPY = b"\x93NUMPY"
 _LUMA = np.array([0.299, 0.587, 0.114])  # ITU-R BT.601, as Pillow and MATLAB weigh colours
@@ -34,7 +33,7 @@ def read_grey(file: DataFile) -> Array:
 
         return _scaled(pywt.data.camera(), file)
     is_array = file.content.startswith(_NPY)
-    pixels = np.squeeze(read_array(file) if is_array else _scaled(_decoded(file), file))
+    pixels = np.squeeze(read_array(file) if is_array else _scaled(decoded(file), file))
     if pixels.ndim == 3 and pixels.shape[2] in (3, 4) and pixels.dtype.kind == "f":
         grey = (pixels[..., :3] * _LUMA).sum(axis=2)
         opacity = pixels[..., 3] if pixels.shape[2] == 4 else 1
@@ -59,24 +58,6 @@ def resized(pixels: Array, side: int) -> Array:
         firsts = np.searchsorted(edges, np.arange(side) * length)
         pixels = np.moveaxis(np.add.reduceat(pieces, firsts, axis=-1), -1, axis)
     return pixels
-
-
-def _decoded(file: DataFile) -> Array:
-    """A picture file's first frame, upright."""
-    from PIL import Image, ImageOps
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of odd metadata
-            picture: Any = ImageOps.exif_transpose(Image.open(io.BytesIO(file.content)))
-            is_deep = picture.mode[0] in "IF"  # converting these would clip them at 255
-            if picture.has_transparency_data and not is_deep:
-                return np.asarray(picture.convert("RGBA"))
-            is_grey = is_deep or picture.mode in ("1", "L")
-            return np.asarray(picture if is_grey else picture.convert("RGB"))
-    except Exception:  # each format's reader has errors of its own
-        raise InputError(
-            f"{file} cannot be read as a picture. Save it as PNG, TIFF or JPEG, or with numpy.save."
-        ) from None
 
 
 def _scaled(array: Array, file: DataFile) -> Array:

@@ -1,5 +1,7 @@
 """Pictures as people save them."""
 
+import struct
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +54,7 @@ def turned():
         ("a.tif", Image.fromarray(COLOUR).convert("CMYK"), {}, LUMA),
         ("a.png", DEEP, {}, DEEP),
         ("a.tif", DEEP.astype(">u2"), {}, DEEP),
+        ("a.tif", DEEP, {"tiffinfo": {262: 0}}, 65535 - DEEP),  # white is zero
         ("a.tif", np.float32(GREY) - 100, {}, GREY - 100.0),
         ("a.png", np.rot90(GREY), turned(), GREY),
         ("a.tif", np.rot90(GREY), turned(), GREY),
@@ -61,6 +64,43 @@ def turned():
 def test_picture_files(name, picture, options, expected):
     (Image.fromarray(picture) if isinstance(picture, np.ndarray) else picture).save(name, **options)
     assert_allclose(signal(name).x, unit(1.0 * expected.ravel()), atol=1e-12)
+
+
+def deep_png(samples):
+    def chunk(data):
+        return struct.pack(">I", len(data) - 4) + data + struct.pack(">I", zlib.crc32(data))
+
+    header = struct.pack(">IIBBxxx", 8, 8, 16, {2: 4, 3: 2, 4: 6}[samples.shape[2]])
+    rows = zlib.compress(b"".join(b"\0" + row.astype(">u2").tobytes() for row in samples))
+    return b"\x89PNG\r\n\x1a\n" + b"".join(map(chunk, [b"IHDR" + header, b"IDAT" + rows, b"IEND"]))
+
+
+def deep_tiff(samples, order, packed=False, planar=1):
+    data = samples.astype(order + "u2").tobytes()
+    data = zlib.compress(data) if packed else data
+    tags = {256: 8, 257: 8, 258: 16, 259: 8 if packed else 1, 262: 2, 273: 122, 277: 3}
+    tags |= {279: len(data), 284: planar}
+    head = {"<": b"II", ">": b"MM"}[order] + struct.pack(order + "HIH", 42, 8, len(tags))
+    entries = (struct.pack(order + "HHIHxx", tag, 3, 1, value) for tag, value in tags.items())
+    return head + b"".join(entries) + bytes(4) + data
+
+
+DIM = COLOUR.astype(np.uint16) * 3  # ten bits in sixteen, as cameras write them
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (deep_png(DIM), LUMA),
+        (deep_png(np.dstack([DIM, DEEP])), LUMA * DEEP),
+        (deep_png(np.dstack([DIM[..., 0], DEEP])), 1.0 * DIM[..., 0] * DEEP),
+        *((deep_tiff(DIM, order, packed), LUMA) for order in "<>" for packed in (False, True)),
+    ],
+    ids=range(7),
+)
+def test_sixteen_bit_colour_keeps_its_low_bits(content, expected):
+    Path("picture").write_bytes(content)
+    assert_allclose(signal("picture").x, unit(expected.ravel()), atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -112,6 +152,8 @@ def test_the_signal_is_the_largest_coefficients_and_A_acts_on_their_picture():
     ("content", "message"),
     [
         (b"not a picture", "cannot be read as a picture"),
+        pytest.param(deep_tiff(DIM, "<", planar=2), "rare format", id="planes"),
+        pytest.param(b"P6 8 8 65535\n" + DIM.astype(">u2").tobytes(), "rare format", id="ppm"),
         (b"\x93NUMPY\x01", "not a whole .npy"),
         (np.array([None, 1]), "not a whole .npy"),
         (np.array(["a", "b"]), "or text"),
