@@ -5,7 +5,7 @@ Commands import the library when they run, so that `--help` does not wait for it
 
 import click
 
-from sprexp.cli import configs, plot, recover, results, run, theory
+from sprexp.cli import configs, manage, plot, recover, results, run, theory
 from sprexp.cli.group import Commands
 from sprexp.version import __version__
 
@@ -30,6 +30,10 @@ for command in (
     results.check,
     results.compare,
     results.threshold,
+    manage.status,
+    manage.drop,
+    manage.rename,
+    manage.merge,
     theory.theory,
     recover.recover,
     configs.list_methods,

@@ -35,7 +35,15 @@ _SUMMARY_LINES = 24
     multiple=True,
     help="Replace a key. VALUE is YAML. May be repeated.",
 )
-@click.option("--fresh", is_flag=True, help="Discard the run's stored rows first.")
+@click.option("--fresh", is_flag=True, help="Set all stored rows aside first.")
+@click.option(
+    "--update", is_flag=True, help="Set aside and recompute the series whose definition changed."
+)
+@click.option(
+    "--shard",
+    metavar="I/N",
+    help="Compute every Nth trial from the Ith, with an --out of its own. See 'sprexp merge'.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on this Dask cluster.")
 @click.option(
     "--time-limit",
@@ -50,6 +58,8 @@ def run(
     trials: str | None,
     settings: tuple[str, ...],
     fresh: bool,
+    update: bool,
+    shard: str | None,
     scheduler: str | None,
     time_limit: float | None,
 ) -> None:
@@ -65,8 +75,10 @@ def run(
     """
     from sprexp.config.node import Node
     from sprexp.config.reader import load_config, parse_override
+    from sprexp.engine.advice import starting_fresh
     from sprexp.engine.resources import local_workers
     from sprexp.engine.runner import execute
+    from sprexp.engine.shards import read_shard
 
     overrides = dict(map(parse_override, settings))
     if trials is not None:
@@ -75,27 +87,34 @@ def run(
     name, count = Counter(experiment.name for experiment in experiments).most_common(1)[0]
     if count > 1:
         raise InputError(f"{count} of the configs are named '{name}'. Give each its own name.")
-    for experiment in [] if scheduler else experiments:
-        local_workers(experiment, jobs)  # refuse the last config before computing the first
-    failures = []
-    for experiment in experiments:
-        receipt = execute(
-            experiment, out.expanduser(), jobs, fresh, scheduler, time_limit=time_limit
-        )
-        _print_summary(receipt)
-        failures += [receipt.failures] if receipt.failures else []
-    if failures:
-        raise SprexpError("\n".join(failures))
-    click.echo(f"To draw the figures: sprexp plot {shlex.quote(str(out))}", err=True)
+    for experiment in experiments:  # refuse the last config before computing the first
+        read_shard(shard, experiment)
+        if not scheduler:
+            local_workers(experiment, jobs)
+    failures, options = [], (fresh, scheduler, False, time_limit, update, shard)
+    with starting_fresh(dict.fromkeys(configs)):
+        for experiment in experiments:
+            receipt = execute(experiment, out.expanduser(), jobs, *options)
+            _print_summary(receipt)
+            failures += [receipt.failures] if receipt.failures else []
+        if failures:
+            raise SprexpError("\n".join(failures))
+    if receipt.manifest["shard"]:
+        click.echo(f"This is shard {shard}. To join all: sprexp merge RUN... --out RUN", err=True)
+    else:
+        click.echo(f"To draw the figures: sprexp plot {shlex.quote(str(out))}", err=True)
 
 
 def _print_summary(receipt: "Receipt") -> None:
     from sprexp.analysis.rows import STAGES
-    from sprexp.tables.text import means_table, result_notes
+    from sprexp.store.schema import attributes
+    from sprexp.tables.notes import result_notes
+    from sprexp.tables.text import left_out, means_table
 
     done = f"{receipt.computed:,} new rows in {receipt.seconds:.1f} s"
     click.echo(f"{receipt.path}: {done if receipt.computed else 'nothing to compute'}")
     summary = receipt.summary
+    summary.attrs |= attributes(receipt.manifest)
     last = [stage for stage in STAGES if (summary["metric"] == stage).any()][-1:]
     for metric in last + ["success"] * (last == ["final_error"]):
         rows = summary[summary["metric"] == metric]
@@ -105,6 +124,8 @@ def _print_summary(receipt: "Receipt") -> None:
         click.echo(aligned(table.head(_SUMMARY_LINES)))
         if len(table) > _SUMMARY_LINES:
             click.echo(f"... and {len(table) - _SUMMARY_LINES} more in summary.csv")
+        if sentence := left_out(rows, 3):
+            click.echo(sentence)
     for note in result_notes(summary, receipt.manifest):
         click.echo(note)
     click.echo()

@@ -1,6 +1,7 @@
 """Which rows of an experiment are stored, and the tables for newly finished ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,9 @@ from sprexp.arrays import Array
 from sprexp.config.experiment import Experiment
 from sprexp.engine.jobs import MEASURES, ROW_STATUSES, Outcome
 from sprexp.store.checklist import Checklist
-from sprexp.store.schema import Layout, Manifest
+from sprexp.store.schema import Layout, Manifest, PictureLayout
+
+Cell = tuple[int, int, int]  # trial, point and series
 
 
 class Ledger(Checklist):
@@ -17,17 +20,13 @@ class Ledger(Checklist):
 
     def __init__(self, experiment: Experiment, manifest: Manifest) -> None:
         self.experiment, self.points = experiment, experiment.sweep.points
-        super().__init__(
-            manifest,
-            [(experiment.sweep.shared.seed, *point) for point in self.points],
-            [series.labels for series in experiment.series],
-            experiment.trials,
-            [metric.label for metric in experiment.metrics],
-            experiment.trace,
-        )
+        self._picture_layout = PictureLayout(manifest)
+        super().__init__(manifest, [(experiment.sweep.shared.seed, *p) for p in self.points])
 
     def enter(self, outcomes: Sequence[Outcome]) -> Iterator[tuple[pa.Table, Layout]]:
-        """Tick off some outcomes, and give the rows and the traces that were not stored yet."""
+        """Tick off some outcomes, and give what is to be stored of them, in this order."""
+        if pictures := self._by_cell(outcomes, lambda outcome: outcome.pictures):
+            yield self._pictures(pictures), self._picture_layout  # first, as nothing marks them
         finished = np.concatenate([outcome.finished for outcome in outcomes])
         line, series = np.nonzero(finished)
         sizes = [len(outcome.finished) for outcome in outcomes]
@@ -40,27 +39,39 @@ class Ledger(Checklist):
             status = np.concatenate([outcome.status for outcome in outcomes])[finished][new]
             yield self._rows(cells, measures, status), self.layout
             self.stored[cells] = self.measured[cells] = True
-        traces = {
-            cell: points
-            for outcome in outcomes
-            for (size, s), points in outcome.traces.items()
-            if outcome.finished[size, s]
-            and not self.traced[
-                cell := (outcome.trial, self.experiment.draws[outcome.draw].first + size, s)
-            ]
-        }
-        if traces:
+        traces = self._by_cell(outcomes, lambda outcome: outcome.traces)
+        if traces := {cell: points for cell, points in traces.items() if not self.traced[cell]}:
             yield self._traces(traces), self.trace_layout
             self.traced[tuple(np.transpose(list(traces)))] = True
 
+    def _by_cell(
+        self, outcomes: Sequence[Outcome], of: Callable[[Outcome], dict[tuple[int, int], Any]]
+    ) -> dict[Cell, Any]:
+        return {
+            (outcome.trial, self.experiment.draws[outcome.draw].first + size, series): value
+            for outcome in outcomes
+            for (size, series), value in of(outcome).items()
+            if outcome.finished[size, series]
+        }
+
     def _rows(self, cells: tuple[Array, ...], measures: Array, status: Array) -> pa.Table:
         columns = self.keys(*cells) | {"status": pa.array(ROW_STATUSES).take(status)}
-        for name, values in zip([*MEASURES, *self.metrics], measures.T, strict=True):
+        metrics = [metric.label for metric in self.experiment.metrics]
+        for name, values in zip([*MEASURES, *metrics], measures.T, strict=True):
             columns[name] = pa.array(values, from_pandas=name in MEASURES)  # NaN becomes null
         return self.layout.conform(pa.table(columns))
 
-    def _traces(self, traces: dict[tuple[int, int, int], Array]) -> pa.Table:
+    def _traces(self, traces: dict[Cell, Array]) -> pa.Table:
         cells = np.repeat(list(traces), [len(points) for points in traces.values()], axis=0)
         iteration, seconds, error = np.concatenate(list(traces.values())).T
         columns = {"iteration": iteration, "seconds": seconds, "error": error}
         return self.trace_layout.conform(pa.table(self.keys(*cells.T) | columns))
+
+    def _pictures(self, pictures: dict[Cell, tuple[Array, Array]]) -> pa.Table:
+        truths, estimates = zip(
+            *(map(np.atleast_2d, pair) for pair in pictures.values()), strict=True
+        )
+        columns = self.keys(*np.transpose(list(pictures))) | {"height": list(map(len, truths))}
+        for name, arrays in {"truth": truths, "estimate": estimates}.items():
+            columns[name] = pa.array([array.ravel() for array in arrays])
+        return self._picture_layout.conform(pa.table(columns))

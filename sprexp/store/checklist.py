@@ -1,59 +1,80 @@
 """Which of the rows that are asked for are stored."""
 
+import contextlib
 from collections.abc import Sequence
-from typing import Any
+from itertools import product
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sprexp.arrays import Array
-from sprexp.axes import KINDS, POINT, SERIES
+from sprexp.axes import POINT, SERIES
+from sprexp.store.folder import RunFolder
+from sprexp.store.rows import sound_groups
 from sprexp.store.schema import CATEGORY, Layout, Manifest, TraceLayout, places_in, typed
 
 
 class Checklist:
     """Marks by trial, point and series. A point here starts with its seed."""
 
-    def __init__(
-        self,
-        manifest: Manifest,
-        points: Sequence[tuple[Any, ...]],
-        series: Sequence[Sequence[str | None]],
-        trials: int,
-        metrics: Sequence[str],
-        trace: bool,
-    ) -> None:
+    def __init__(self, manifest: Manifest, points: Sequence[tuple[Any, ...]] | None = None) -> None:
         self.layout, self.trace_layout = Layout(manifest), TraceLayout(manifest)
-        self.metrics, self.shape = metrics, (len(points), len(series))
-        self.labels: dict[str, set[str]] = {kind: set() for kind in KINDS}  # that have rows
+        asked = asked_of(manifest)
+        points = points or list(dict.fromkeys(p for _, trials in asked for p in trials))
+        series = list(dict.fromkeys(tuple(s) for request, _ in asked for s in request["series"]))
+        self.shape = len(points), len(series)
         self._points = self._table(["seed", *POINT], points)
         self._series = self._table(SERIES, series)
-        self._untraced = np.array([not (trace and labels[-1]) for labels in series], bool)
-        self.stored = np.zeros((trials, *self.shape), bool)
-        self.measured = self.stored.copy() if metrics else self.stored  # by every metric
-        self.traced = np.zeros(self.stored.shape if trace else (1, 1, 1), bool)
+        # Of merged runs, only what all of them ask for is needed in every row.
+        listed = [set(request["metrics"]) for request, _ in asked]
+        self._metrics = [name for name in self.layout.metrics if all(name in m for m in listed)]
+        self._trace = all(request["trace"] for request, _ in asked)
+        self._untraced = np.array([not (self._trace and labels[-1]) for labels in series], bool)
+        self._trials = np.zeros(self.shape, int)
+        for request, trials in asked:
+            own = set(map(tuple, request["series"]))
+            counts = np.outer([trials.get(p, 0) for p in points], [s in own for s in series])
+            self._trials = np.maximum(self._trials, counts.astype(int))
+        most = max((request["trials"] for request, _ in asked), default=0)
+        place, shards = manifest["shard"] or (1, 1)
+        self._own_trials = np.arange(most) % shards == place - 1
+        self.stored = np.zeros((most, *self.shape), bool)
+        self.measured = self.stored.copy() if self._metrics else self.stored  # by every metric
+        self.traced = np.zeros(self.stored.shape if self._trace else (1, 1, 1), bool)
+
+    @property
+    def wanted(self) -> Array:
+        trial = np.arange(len(self.stored))[:, None, None]
+        return (trial < self._trials) & self._own_trials[:, None, None]
 
     @property
     def done(self) -> Array:
         return self.measured & (self.traced | self._untraced)
 
-    def tick(self, table: pa.Table) -> None:
-        """Mark some stored rows, or traces."""
-        if "iteration" in table.column_names:
-            if not self._untraced.all():
-                places = self.locate(table.filter(pc.field("iteration") == 0))
-                self.traced.flat[places[places >= 0]] = True
+    @property
+    def missing(self) -> Array:
+        return self.wanted & ~self.done
+
+    def read(self, folder: RunFolder) -> Self:
+        """Mark all that is stored and sound."""
+        for layout in (self.layout, self.trace_layout)[: 1 + self._trace]:
+            for path in [*folder.parts(layout), folder.file(layout)]:
+                with contextlib.suppress(FileNotFoundError):  # a live run has just folded it
+                    for table in sound_groups(path, layout, []):
+                        self._mark(table, layout)
+        return self
+
+    def _mark(self, table: pa.Table, layout: Layout) -> None:
+        if layout is self.trace_layout:
+            places = self.locate(table.filter(pc.equal(table["iteration"], 0)))
+            self.traced.flat[places[places >= 0]] = True
             return
-        for kind in KINDS.keys() & table.column_names:
-            self.labels[kind].update(pc.unique(table[kind]).drop_null().to_pylist())
-        self.labels["metric"].update(
-            name for name in self.layout.metrics if table[name].null_count < len(table)
-        )
         places = self.locate(table)
         asked = places >= 0
         self.stored.flat[places[asked]] = True
-        for name in self.metrics:
+        for name in self._metrics:
             asked &= table[name].is_valid().to_numpy()
         self.measured.flat[places[asked]] = True
 
@@ -75,6 +96,18 @@ class Checklist:
         return pa.table(columns, names)
 
 
+def asked_of(manifest: Manifest) -> list[tuple[dict[str, Any], dict[tuple[Any, ...], int]]]:
+    """Each request, with the trials that it asks for at each point. `precision` lowers them."""
+    asked = []
+    for request in manifest["requests"]:
+        seed, decided = request["seed"], request.get("precision", manifest.get("precision", []))
+        grid = (product(*(block[axis] for axis in POINT)) for block in request["grid"])
+        trials = {(seed, *point): request["trials"] for points in grid for point in points}
+        trials |= {(seed, *(point[axis] for axis in POINT)): point["trials"] for point in decided}
+        asked.append((request, trials))
+    return asked
+
+
 def _find(stored: pa.Table, known: pa.Table) -> Array:
     """For each stored row, the row of `known` that agrees in all of its columns, or -1.
 
@@ -87,4 +120,9 @@ def _find(stored: pa.Table, known: pa.Table) -> Array:
         for code, table in zip(codes, (stored, known), strict=True):
             code *= len(values) + 1
             code += places_in(table[name], values).fill_null(len(values)).to_numpy()
-    return pc.index_in(codes[0], pa.array(codes[1])).fill_null(-1).to_numpy().astype(np.int64)
+    return (
+        pc.index_in(codes[0], pa.array(codes[1], pa.int64()))
+        .fill_null(-1)
+        .to_numpy()
+        .astype(np.int64)
+    )

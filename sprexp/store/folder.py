@@ -1,29 +1,35 @@
 """The files of one run. Only the process that holds the lock writes to them."""
 
 import contextlib
+import fnmatch
 import json
+import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
-from typing import Any
 
-import filelock
 import pyarrow as pa
 
 from sprexp.errors import InputError
-from sprexp.files import TEMPORARY_SUFFIX, write_text
-from sprexp.store.rows import is_ours, merged, read_groups, write_rows
-from sprexp.store.schema import FORMAT_VERSION, LAYOUTS, Layout, upgraded
+from sprexp.files import TEMPORARY_SUFFIX, duplicate, move, remove, temporary_for, write_text
+from sprexp.store import lock
+from sprexp.store.rows import RowFile, is_ours, merged, sound_groups, write_rows
+from sprexp.store.schema import LAYOUTS, Layout, Manifest
 
-Manifest = dict[str, Any]
+__all__ = ["Manifest", "RunFolder"]
 
-_MANIFEST_KEYS = {"format_version", "name", "complete", "config", "model", "methods", "timing"}
+_HEX = "[0-9a-f]"
 
 
 class RunFolder:
+    """Each layout has a main file, and parts that are not yet folded into it."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.trials = path / "trials.parquet"
+        self.trials = self.file(Layout)
         self.summary = path / "summary.csv"
         self.manifest = path / "run.json"
         self._parts = path / "parts"
@@ -32,98 +38,105 @@ class RunFolder:
         return self.path / f"{layout.name}.parquet"
 
     def parts(self, layout: Layout | type[Layout] = Layout) -> list[Path]:
-        return sorted(self._parts.glob(f"{layout.part_name}-{'[0-9a-f]' * 32}.parquet"))
+        return _listed(self._parts, f"{layout.part_name}-{_HEX * 32}.parquet")
 
     def files(self, layout: Layout | type[Layout]) -> list[Path]:
-        """The folded file comes first: of rows with one key, its row counts."""
+        """The main file comes first: of rows with one key, its row counts."""
         parts = self.parts(layout)
-        return [self.file(layout), *parts] if self.file(layout).exists() else parts
+        return [*_listed(self.path, self.file(layout).name), *parts]
 
     def row_files(self) -> list[Path]:
         return [path for layout in LAYOUTS for path in self.files(layout)]
 
     def tables(self, layout: Layout) -> Iterator[pa.Table]:
-        """The stored rows in order, each once, a few trials at a time."""
+        """The stored rows, each once, a few trials at a time."""
         if self.parts(layout):
             yield from merged(self.files(layout), layout)
-        elif self.file(layout).exists():
-            yield from read_groups(self.file(layout), layout)
+            return
+        for file in map(RowFile, self.files(layout)):
+            yield from (file.read(group, layout) for group in file.groups)
 
-    def add(self, table: pa.Table, layout: Layout) -> None:
+    def add(self, tables: Iterable[pa.Table], layout: Layout) -> None:
         self._parts.mkdir(exist_ok=True)
-        write_rows(self._parts / f"{layout.part_name}-{uuid.uuid4().hex}.parquet", layout, [table])
+        write_rows(self._parts / f"{layout.part_name}-{uuid.uuid4().hex}.parquet", layout, tables)
 
     def fold(self, manifest: Manifest, always: bool = False) -> None:
         """Move the parts' rows into the main files. A crash midway only leaves rows twice."""
         for layout in (kind(manifest) for kind in LAYOUTS):
-            parts = self.parts(layout)
-            if parts or (always and self.file(layout).exists()):
-                write_rows(self.file(layout), layout, merged(self.files(layout), layout))
+            files = self.files(layout)
+            parts = [path for path in files if path != self.file(layout)]
+            if parts or (always and files):
+                write_rows(self.file(layout), layout, merged(files, layout))
                 self._remove(parts)
 
-    def set_aside(self, damaged: Path) -> Path:
-        return damaged.replace(self.path / f"{damaged.name}.{uuid.uuid4().hex[:6]}.damaged")
+    def repair(self, damaged: Path, manifest: Manifest) -> Path:
+        """Leave only the sound rows in a file, and say where it is kept as it was."""
+        kept = self.keep_damaged(damaged)
+        layout = next(kind(manifest) for kind in LAYOUTS if damaged in self.files(kind))
+        write_rows(damaged, layout, sound_groups(kept, layout, []))
+        return kept
 
-    def read_manifest(self) -> Manifest:
-        try:
-            manifest = json.loads(self.manifest.read_text(encoding="utf-8-sig"))
-            version = manifest["format_version"]
-            if version > FORMAT_VERSION:
-                raise InputError(
-                    f"{self.manifest} has format version {version}, and this sprexp reads up to "
-                    f"{FORMAT_VERSION}. Upgrade sprexp."
-                )
-            if not manifest.keys() >= _MANIFEST_KEYS:
-                raise KeyError(_MANIFEST_KEYS - manifest.keys())
-        except InputError:
-            raise
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            raise InputError(
-                f"{self.manifest} is missing or damaged, so the meaning of the rows beside it is "
-                "unknown. Restore it, or start over with 'sprexp run --fresh'."
-            ) from None
-        return upgraded(manifest)
+    def keep_damaged(self, damaged: Path) -> Path:
+        kept = self.path / f"{damaged.name}.{uuid.uuid4().hex[:6]}.damaged"
+        duplicate(damaged, kept)
+        return kept
 
     def write_manifest(self, manifest: Manifest) -> None:
         write_text(self.manifest, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
-        """The system releases this lock when its holder dies, so none is ever left in the way."""
         self._refuse_foreign_files()
-        lock = filelock.FileLock(self.path / ".lock")
-        try:
-            self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire(timeout=0)
-        except filelock.Timeout:
-            raise InputError(
-                f"{self.path} is in use by another sprexp run. Wait for it, stop it, or use "
-                "another name or --out."
-            ) from None
-        except (PermissionError, FileExistsError, NotADirectoryError, FileNotFoundError) as error:
-            raise InputError(
-                f"{self.path} cannot be written to: {error.strerror}. Choose another --out."
-            ) from None
-        try:
+        with lock.locked(self.path):
             for folder in (self.path, self._parts):
-                self._remove(list(folder.glob(f".*{TEMPORARY_SUFFIX}")))
+                for path in _listed(folder, f".*{TEMPORARY_SUFFIX}"):
+                    (shutil.rmtree if path.is_dir() else remove)(path)
             yield
-        finally:
-            lock.release()
 
-    def clear(self) -> None:
-        """Remove what sprexp wrote, and nothing else. Rows go before the record of them."""
-        damaged = self.path.glob("*.parquet." + "[0-9a-f]" * 6 + ".damaged")
-        self._remove([*self.row_files(), *damaged, self.summary, self.manifest])
+    @contextlib.contextmanager
+    def removal(self) -> Iterator["RunFolder"]:
+        """A folder to fill. It then appears whole in removed/, and its path says where."""
+        aside = RunFolder(temporary_for(self.path / "removed"))
+        aside.path.mkdir()
+        yield aside
+        time = datetime.now(UTC).strftime("%Y-%m-%dT%H-%M-%SZ")
+        names = (self.path / "removed" / (f"{time}-{n}" if n > 1 else time) for n in count(1))
+        target = next(name for name in names if not name.exists())
+        target.parent.mkdir(exist_ok=True)
+        move(aside.path, target)
+        aside.path = target
+
+    def clear(self) -> Path | None:
+        """Move what sprexp wrote to removed/, and nothing else. Says where, if it had rows."""
+        rows = self.row_files()
+        rows += _listed(self.path, f"*.parquet.{_HEX * 6}.damaged")
+        summary, manifest = ([p] if p.exists() else [] for p in (self.summary, self.manifest))
+        if not rows:
+            self._remove(summary + manifest)
+            return None
+        with self.removal() as aside:
+            for path in summary + rows + manifest:
+                copy = aside.path / path.relative_to(self.path)
+                copy.parent.mkdir(exist_ok=True)
+                duplicate(path, copy)
+        self._remove(summary + rows + manifest)  # rows go before the record of them
+        return aside.path
 
     def is_run(self) -> bool:
+        """Any one sign will do, since the others may be damaged."""
         with contextlib.suppress(OSError):
             if b'"bit_generator"' in self.manifest.read_bytes():
                 return True
-        return bool(self.parts()) or is_ours(self.trials)
+        with contextlib.suppress(PermissionError):
+            if any(self.parts(kind) or is_ours(self.file(kind)) for kind in LAYOUTS):
+                return True
+            sizes = [path.stat().st_size for path in (self.trials, self.manifest) if path.is_file()]
+            return sizes == [0, 0] or (bool(sizes) and (self.path / lock.LOCK).exists())
+        return False
 
     def _refuse_foreign_files(self) -> None:
-        present = [path for path in (self.trials, self.summary, self.manifest) if path.exists()]
+        ours = (*map(self.file, LAYOUTS), self.summary, self.manifest)
+        present = [path for path in ours if path.exists()]
         if present and not self.is_run():
             raise InputError(
                 f"{present[0]} was not written by sprexp, and would be replaced. Move it, or use "
@@ -132,6 +145,15 @@ class RunFolder:
 
     def _remove(self, paths: list[Path]) -> None:
         for path in paths:
-            path.unlink(missing_ok=True)
+            remove(path)
         with contextlib.suppress(OSError):
             self._parts.rmdir()
+
+
+def _listed(folder: Path, pattern: str) -> list[Path]:
+    """Unlike `glob` and `exists`, this does not take a failing disk for an empty one."""
+    try:
+        names = os.listdir(folder)  # noqa: PTH208
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return [folder / name for name in sorted(fnmatch.filter(names, pattern))]

@@ -5,94 +5,108 @@ import json
 import platform
 from datetime import UTC, datetime
 from importlib import metadata
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from sprexp.axes import KINDS, LAWS
+from sprexp.axes import KINDS, LAWS, POINT
 from sprexp.config.experiment import Experiment
-from sprexp.errors import InputError
 from sprexp.kernels.draws import GENERATOR
-from sprexp.store.folder import Manifest
-from sprexp.store.schema import FORMAT_VERSION
+from sprexp.store.schema import FORMAT_VERSION, Manifest
 from sprexp.version import __version__
 
-Labels = dict[str, set[str]]
+Shard = tuple[int, int]  # the I and N of --shard I/N
 
 
-def refuse_conflicts(stored: Manifest, labels: Labels, experiment: Experiment, path: Path) -> None:
-    """Raise if the experiment would put rows of another meaning beside the stored ones.
-
-    `labels` are those that have rows: one that has none yet is free to change.
-    """
-    shared = experiment.shared_keys()
-    changes = _differences("", {key: stored["model"][key] for key in shared}, shared)
-    ways_out = "another name (--set name=NEW)"
-    same_model = not changes
-    for kind, key in KINDS.items():
-        for choice in experiment.choices(kind):
-            before = stored["methods"][key].get(choice.label)
-            if before and choice.label in labels[kind]:
-                changes += _differences(f"{kind} '{choice.label}': ", before, choice.definition())
-    if changes and same_model:
-        ways_out += " or a new label for the method"
-    if changes:
-        raise InputError(
-            f"{path} holds rows that {experiment.source} would contradict:\n"
-            + "".join(f"  {change}\n" for change in changes)
-            + f"Nothing was changed. Use --fresh to discard the stored rows, or keep them and "
-            f"choose {ways_out}."
-        )
-
-
-def _differences(owner: str, before: dict[str, Any], now: dict[str, Any]) -> list[str]:
-    names = {"code": "the plug-in's source code (digest)"}
-    return [
-        f"{owner}{names.get(key, key)} is {_shown(before.get(key))} in the stored run, "
-        f"and {_shown(now.get(key))} now"
-        for key in before | now
-        if before.get(key) != now.get(key)
-    ]
-
-
-def _shown(value: Any) -> str:
-    return "not set" if value is None else json.dumps(value, ensure_ascii=False)
-
-
-def begun_manifest(experiment: Experiment, stored: Manifest | None) -> Manifest:
+def begun_manifest(
+    experiment: Experiment, stored: Manifest | None, shard: Shard | None = None
+) -> Manifest:
     """The record of a run that is about to compute. It keeps the meaning of earlier labels."""
-    methods, entries = {}, {}
-    for kind, key in KINDS.items():
-        listed = {choice.label: choice for choice in experiment.choices(kind)}
-        methods[key] = (stored["methods"][key] if stored else {}) | {
-            label: choice.definition() for label, choice in listed.items()
-        }
-        entries[kind] = {
-            label: {"legend": choice.legend, "columns": choice.columns(kind in LAWS)}
-            for label, choice in listed.items()
-        }
-        earlier = stored["entries"][kind] if stored else {}
-        entries[kind] |= {label: entry for label, entry in earlier.items() if label not in listed}
-    listed_series = [list(series.labels) for series in experiment.series]
-    libraries = ("numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
-    return {
+    choices = {kind: experiment.choices(kind) for kind in KINDS}
+    request = _request(experiment)
+    manifest: Manifest = {
         "format_version": FORMAT_VERSION,
         "name": experiment.name,
         "complete": False,
+        "shard": shard,
         "config": experiment.resolved(),
         "model": experiment.model_keys(),
-        "methods": methods,
-        "entries": entries,  # in the config's order, and then those that it no longer lists
-        "series": listed_series
-        + [s for s in (stored or {}).get("series", []) if s not in listed_series],
-        "format_1_columns": stored.get("format_1_columns", {}) if stored else {},
+        "methods": {
+            key: {choice.label: choice.definition() for choice in choices[kind]}
+            for kind, key in KINDS.items()
+        },
+        "entries": {
+            kind: {c.label: {"legend": c.legend, "columns": c.columns(kind in LAWS)} for c in some}
+            for kind, some in choices.items()
+        },
+        "series": request["series"],
+        "seeds": [request["seed"]],
+        "requests": [request],
+        "generation": 1,
+        "edits": [],
+        "format_1_columns": {},
         "bit_generator": GENERATOR,
-        "versions": {"sprexp": __version__, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in libraries},
-        "machine": machine(),
-        "timing": stored["timing"] if stored else {"started": now(), "seconds": 0.0},
+        **provenance(),
+        "timing": {"started": now(), "seconds": 0.0},
+        "history": [],
     }
+    manifest = json.loads(json.dumps(manifest))  # as it will read back
+    return continued(joined(manifest, stored), stored) if stored else manifest
+
+
+def joined(first: Manifest, second: Manifest) -> Manifest:
+    """The first, followed by the labels, series and seeds that only the second has."""
+    both: Manifest = {key: each_once(first[key] + second[key]) for key in ("series", "seeds")}
+    for key in ("methods", "entries"):
+        both[key] = {kind: own | second[key][kind] | own for kind, own in first[key].items()}
+    return first | both
+
+
+def continued(manifest: Manifest, stored: Manifest) -> Manifest:
+    """The manifest as the successor of a stored one, whose files and past it takes over."""
+    kept = ("edits", "format_1_columns", "versions", "machine", "timing", "history")
+    past = {key: stored[key] for key in kept if key in stored}
+    return manifest | past | {"generation": stored["generation"] + 1}
+
+
+def note_start(manifest: Manifest) -> None:
+    manifest["history"] = [*manifest["history"], {"started": now(), "seconds": 0.0, **provenance()}]
+
+
+def note_computing(manifest: Manifest, rows: int, seconds: float, workers: int) -> None:
+    timing = {"updated": now(), "seconds": round(seconds, 2), "workers": workers}
+    manifest["history"][-1] |= timing | {"rows": rows}
+    total = round(manifest["timing"]["seconds"] + seconds, 2)
+    manifest["timing"] = manifest["timing"] | timing | {"seconds": total}
+
+
+def each_once(values: list[Any]) -> list[Any]:
+    return list({json.dumps(value, sort_keys=True): value for value in values}.values())
+
+
+def _request(experiment: Experiment) -> dict[str, Any]:
+    """The rows that are asked for, in a form that needs no plug-in. The grid is some products."""
+    grid = []
+    for _, points in groupby(experiment.sweep.points, lambda point: point[:2]):
+        columns = zip(POINT, zip(*points, strict=True), strict=True)
+        grid.append({axis: list(dict.fromkeys(values)) for axis, values in columns})
+    return {
+        "seed": experiment.sweep.shared.seed,
+        "trials": experiment.trials,
+        "grid": grid,
+        "series": [series.labels for series in experiment.series],
+        "metrics": [metric.label for metric in experiment.metrics],
+        "trace": experiment.trace,
+    }
+
+
+def provenance() -> dict[str, Any]:
+    libraries = ("numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
+    versions = {"sprexp": __version__, "python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in libraries}
+    return {"versions": versions, "machine": machine()}
 
 
 def now() -> str:

@@ -7,21 +7,37 @@ import pyarrow.compute as pc
 from sprexp.arrays import Array
 from sprexp.store.schema import CATEGORY, Layout
 
+STAGES = ("energy_capture", "init_error", "final_error")
+
+
+def same_results(first: Array, second: Array) -> Array:
+    """Equal but for rounding, as the stages of one row computed twice are."""
+    return np.isclose(first, second, rtol=1e-4, atol=1e-6, equal_nan=True)
+
 
 def in_order(table: pa.Table, layout: Layout) -> pa.Table:
-    """Of rows with one key the first stays, and the others only fill its gaps in metrics."""
     table = tidied(table)
+    if order := order_of(table, layout):
+        return pa.table(
+            [table[name].take(rows) for name, rows in order.items()], schema=table.schema
+        )
+    return table
+
+
+def order_of(table: pa.Table, layout: Layout) -> dict[str, Array]:
+    """For each column the rows to take, or nothing if all are in order.
+
+    Of rows with one key the first stays, and the others only fill its gaps in metrics.
+    """
     codes = key_codes(table, layout.key)
     if (codes[1:] > codes[:-1]).all():
-        return table
+        return {}
     order = np.argsort(codes, kind="stable")
     firsts = np.flatnonzero(np.diff(codes[order], prepend=-1))
-    ordered = table.take(order[firsts])
+    rows = dict.fromkeys(table.column_names, order[firsts])
     for name in layout.metrics if len(firsts) < len(order) else []:
-        gaps = table[name].is_null().to_numpy()
-        filled = table[name].take(np.lexsort((gaps, codes))[firsts])
-        ordered = ordered.set_column(table.column_names.index(name), name, filled)
-    return ordered
+        rows[name] = np.lexsort((table[name].is_null().to_numpy(), codes))[firsts]
+    return rows
 
 
 def key_codes(table: pa.Table, key: tuple[str, ...]) -> Array:

@@ -1,6 +1,8 @@
 """A stored run, opened for reading."""
 
+import contextlib
 import os
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,11 +11,15 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from sprexp.axes import SERIES
 from sprexp.errors import InputError
-from sprexp.store.folder import Manifest, RunFolder
-from sprexp.store.order import in_order, tidied
-from sprexp.store.rows import DamagedFileError, read_groups
-from sprexp.store.schema import SERIES, Layout, TraceLayout, attributes
+from sprexp.store.checklist import Checklist
+from sprexp.store.folder import RunFolder
+from sprexp.store.format1 import has_unknown_model
+from sprexp.store.order import order_of, tidied
+from sprexp.store.record import read_manifest
+from sprexp.store.rows import Loss, sound_groups
+from sprexp.store.schema import Layout, Manifest, PictureLayout, TraceLayout, attributes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +30,7 @@ class Run:
     rows: pd.DataFrame
     manifest: Manifest
     damaged: tuple[Path, ...] = ()
+    losses: tuple[Loss, ...] = ()
 
     @property
     def name(self) -> str:
@@ -36,18 +43,44 @@ class Run:
     @cached_property
     def traces(self) -> pd.DataFrame:
         """The error at each recorded iteration. It is read on first use."""
-        return _read_frame(RunFolder(self.path), TraceLayout(self.manifest))[0]
+        return self._beside(TraceLayout(self.manifest))
+
+    @cached_property
+    def pictures(self) -> pd.DataFrame:
+        """For a signal that is a picture: the first trial's `truth` and `estimate`, as arrays."""
+        frame = self._beside(PictureLayout(self.manifest))
+        heights = frame.pop("height")
+        for name in ("truth", "estimate"):
+            shaped = [flat.reshape(h, -1) for flat, h in zip(frame[name], heights, strict=True)]
+            frame[name] = pd.Series(shaped, dtype=object)
+        return frame
 
     @property
     def complete(self) -> bool:
-        return bool(self.manifest["complete"]) and not self.damaged and not self.rows.empty
+        lost = any(loss.rows != 0 for loss in self.losses)
+        return bool(self.manifest["complete"]) and not lost and not self.rows.empty
 
     @property
     def caveats(self) -> list[str]:
         """What a reader of this run's numbers must be told."""
-        notes = [f"{path} is damaged, and its rows are left out." for path in self.damaged]
+        notes = [f"{loss}. 'sprexp run' repairs it." for loss in self.losses]
+        if has_unknown_model(self.manifest):
+            return [
+                *notes,
+                f"{self.path / 'run.json'} is missing or damaged, so the run's seed, model and "
+                "parameters are unknown, and whether it is finished. 'sprexp run' with its config "
+                "checks the rows and restores it.",
+            ]
+        if shard := self.manifest["shard"]:
+            notes.append(
+                f"The run '{self.name}' is shard {shard[0]}/{shard[1]}, with one trial in "
+                f"{shard[1]}. 'sprexp merge' joins it with the others."
+            )
         if not self.complete:
-            notes.append(f"The run '{self.name}' is unfinished. 'sprexp run' goes on with it.")
+            notes.append(
+                f"The run '{self.name}' is unfinished: it has {self._progress}. "
+                "'sprexp run' goes on with it."
+            )
             notes += [
                 f"{self.name}: the {kind} '{label}' has no rows."
                 for kind in SERIES
@@ -55,6 +88,23 @@ class Run:
                 if not (self.rows[kind] == label).any()
             ]
         return notes
+
+    @cached_property
+    def _progress(self) -> str:
+        checklist = Checklist(self.manifest).read(RunFolder(self.path))
+        wanted = int(checklist.wanted.sum())
+        done = wanted - int(checklist.missing.sum())
+        most = "at most " if self.config.get("precision") else ""
+        return f"{done:,} of {most}{wanted:,} rows ({100 * done // max(wanted, 1)}%)"
+
+    def _beside(self, layout: Layout) -> pd.DataFrame:
+        folder = RunFolder(self.path)
+        if read_manifest(folder)["edits"] != self.manifest["edits"]:
+            raise InputError(f"{self.path} has been edited since it was loaded. Load it again.")
+        frame, losses = _read_frame(folder, layout)
+        for loss in losses:
+            warnings.warn(f"{loss}. 'sprexp run' repairs it.", stacklevel=4)
+        return frame
 
     def __repr__(self) -> str:
         return (
@@ -64,35 +114,39 @@ class Run:
 
 def load(path: str | os.PathLike[str]) -> Run:
     """Open the run in a folder, finished or not."""
+    folder = find_run(path)
+    manifest = read_manifest(folder)
+    rows, losses = _read_frame(folder, Layout(manifest))
+    return Run(folder.path, rows, manifest, tuple(loss.path for loss in losses), tuple(losses))
+
+
+def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[Loss]]:
+    """The sound rows in order, each once."""
+    tables: list[pa.Table] = []
+    losses: list[Loss] = []
+    parts = folder.parts(layout)
+    for path in [*parts, folder.file(layout)]:  # a part that a live run folds away is in the last
+        with contextlib.suppress(FileNotFoundError):
+            tables[:0] = sound_groups(path, layout, losses)
+    table = tidied(pa.concat_tables(tables or [layout.schema.empty_table()]))
+    del tables
+    order = order_of(table, layout) if parts or layout.manifest["edits"] else {}
+    columns = {}
+    for name in layout.schema.names:  # one at a time: the rows are never held twice
+        column, table = table[name], table.drop_columns(name)
+        columns[name] = (column.take(order[name]) if order else column).to_pandas().copy()
+        pa.default_memory_pool().release_unused()
+    frame = pd.DataFrame(columns, copy=False)
+    frame.attrs = attributes(layout.manifest)
+    return frame, losses
+
+
+def find_run(path: str | os.PathLike[str]) -> RunFolder:
     folders = find_runs(path)
     if len(folders) > 1:
         names = ", ".join(str(folder) for folder in folders)
         raise InputError(f"{path} holds several runs. Name one of: {names}.")
-    folder = RunFolder(folders[0])
-    manifest = folder.read_manifest()
-    rows, damaged = _read_frame(folder, Layout(manifest))
-    return Run(folder.path, rows, manifest, tuple(damaged))
-
-
-def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[Path]]:
-    tables, damaged, parts = [], [], folder.parts(layout)
-    for file in [*parts, folder.file(layout)]:  # a part that a live run folds away is in the last
-        try:
-            tables[:0] = read_groups(file, layout)
-        except FileNotFoundError:
-            continue
-        except DamagedFileError:
-            damaged.append(file)
-    table = pa.concat_tables(tables or [layout.schema.empty_table()])
-    table = in_order(table, layout) if parts else tidied(table)
-    del tables
-    columns = {}
-    for name in layout.schema.names:  # one at a time, so that the rows are never held twice
-        columns[name], table = table[name].to_pandas().copy(), table.drop_columns(name)
-        pa.default_memory_pool().release_unused()
-    frame = pd.DataFrame(columns, copy=False)
-    frame.attrs = attributes(layout.manifest)
-    return frame, damaged
+    return RunFolder(folders[0])
 
 
 def find_runs(path: str | os.PathLike[str]) -> list[Path]:

@@ -9,53 +9,38 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sprexp.axes import AXES, KINDS, LAWS, SERIES, value_text
+from sprexp.axes import AXES, LAWS, SERIES, value_text
+from sprexp.store.edits import Manifest, edited_rows
 
-__all__ = ["FORMAT_VERSION", "KEY", "MARK", "POINT", "SERIES", "Layout", "upgraded"]
+__all__ = ["FORMAT_VERSION", "KEY", "MARK", "POINT", "SERIES", "Layout", "Manifest"]
 
 FORMAT_VERSION = 2
-MARK = b"sprexp"
+MARK, MANIFEST_MARK, EDITS_MARK = b"sprexp", b"manifest", b"edits"  # keys of Parquet metadata
 
 KEY: tuple[str, ...] = ("trial", "seed", *AXES, *SERIES)
 POINT = ["n", "k", "m", "snr_db"]
-Manifest = dict[str, Any]
 Field = tuple[str, pa.DataType]
 CATEGORY = pa.dictionary(pa.int32(), pa.string())  # a categorical in pandas
 _AXIS_TYPES = {int: pa.int64(), float: pa.float64(), str: CATEGORY}
 _FIRST_AXES = 4  # these stand before the series, where format 1 has them
 
 
-def upgraded(manifest: Manifest) -> dict[str, Any]:
-    """A manifest of any released format, in the present one."""
-    if manifest["format_version"] > 1:
-        return manifest
-    config, signal = manifest["config"], manifest["model"]["signal"]
-    signal = signal if isinstance(signal, dict) else {"name": signal}
-    laws = {
-        "sensing": {"name": "gaussian", "field": "same"},
-        "signal": signal,
-        "noise": {"name": "intensity"},
-    }
-    methods = manifest["methods"] | {kind: {law["name"]: law} for kind, law in laws.items()}
-    methods["metrics"] = {}
-    entries: dict[str, Any] = {
-        kind: {label: {"columns": {}} for label in methods[key]} for kind, key in KINDS.items()
-    }
-    entries["signal"][signal["name"]]["columns"] = {k: v for k, v in signal.items() if k != "name"}
-    unstated = {kind: law["name"] for kind, law in laws.items()}
-    unstated |= {"seed": config["seed"], "field": config["field"], "outliers": 0.0}
-    return manifest | {"methods": methods, "entries": entries, "format_1_columns": unstated}
-
-
 def attributes(manifest: Manifest) -> dict[str, Any]:
     """What a DataFrame of the run carries as its `attrs`."""
-    entries = manifest["entries"]
+    entries, config = manifest["entries"], manifest["config"]
+    listed = {kind: list(entries[kind]) for kind in LAWS}
+    for axis in (axis for axis in AXES if axis not in LAWS):  # numbers have an order of their own
+        values = config[axis] if isinstance(config.get(axis), list) else [config.get(axis)]
+        if any(isinstance(value, str) for value in values):
+            listed[axis] = values
     return {
-        "success": manifest["config"]["success"],
-        "series": manifest.get("series", []),
+        "success": config["success"],
+        "listed": listed,
+        "methods": json.dumps(manifest["methods"]),  # as text, which pandas need not copy
+        "series": manifest["series"],
         "legends": {
-            kind: {label: entry["legend"] for label, entry in listed.items() if entry.get("legend")}
-            for kind, listed in entries.items()
+            kind: {label: entry["legend"] for label, entry in some.items() if entry.get("legend")}
+            for kind, some in entries.items()
         },
     }
 
@@ -93,19 +78,21 @@ class Layout:
     def metadata(self) -> dict[bytes, str]:
         return {
             MARK: str(FORMAT_VERSION),
-            b"manifest": json.dumps(self.manifest),
+            MANIFEST_MARK: json.dumps(self.manifest),
+            EDITS_MARK: str(len(self.manifest["edits"])),
             b"PANDAS_ATTRS": json.dumps(attributes(self.manifest)),
         }
 
-    def conform(self, table: pa.Table) -> pa.Table:
+    def conform(self, table: pa.Table, edits_seen: int | None = None) -> pa.Table:
         """The table with this layout's columns. What follows from the manifest is made anew."""
+        if "seed" not in table.column_names:
+            unstated = self._constants(self.manifest["format_1_columns"], len(table))
+            for name, column in (unstated | {"k_given": table["k"]}).items():
+                table = table.append_column(name, column)
+        if edits_seen is not None:
+            table = edited_rows(table, self.manifest["edits"][edits_seen:])
         columns = dict(zip(table.column_names, table.columns, strict=True))
-        constants = {name: level for name, level in self._levels.items() if name in self._types}
-        if "seed" not in columns:
-            constants |= self.manifest["format_1_columns"]
-            columns["k_given"] = columns["k"]
-        for name, value in constants.items():
-            columns[name] = typed([value], self._types[name]).take(np.zeros(len(table), np.int8))
+        columns |= self._constants(self._levels, len(table))
         for name, (labels, values) in self._parameters.items():
             columns[name] = values.take(places_in(columns[name.partition(".")[0]], labels))
         whole = [
@@ -114,11 +101,18 @@ class Layout:
         ]
         return pa.Table.from_arrays(whole, schema=self.schema)
 
+    def _constants(self, values: dict[str, Any], rows: int) -> dict[str, pa.Array]:
+        return {
+            name: typed([value], self._types[name]).take(np.zeros(rows, np.int8))
+            for name, value in values.items()
+            if name in self._types
+        }
+
     def _key_fields(self) -> tuple[list[Field], list[Field]]:
         """Those that format 1 has, and the others with the parameters."""
         axes = [(name, _AXIS_TYPES[axis.type]) for name, axis in AXES.items()]
         series = [(name, pa.string()) for name in SERIES]
-        seed = "seed", pa.int64() if self.manifest["config"]["seed"] < 2**63 else pa.string()
+        seed = "seed", pa.int64() if max(self.manifest["seeds"], default=0) < 2**63 else pa.string()
         parameters = [(name, values.type) for name, (_, values) in self._parameters.items()]
         first = [*axes[:_FIRST_AXES], ("trial", pa.int64()), *series]
         return first, [seed, *axes[_FIRST_AXES:], *parameters]
@@ -160,7 +154,19 @@ class TraceLayout(Layout):
         return pa.schema([*first, *later, ("iteration", pa.int64()), *_floats("seconds", "error")])
 
 
-LAYOUTS = (Layout, TraceLayout)
+class PictureLayout(TraceLayout):
+    """The columns of pictures.parquet. Pixels go row by row."""
+
+    name, part_name, key = "pictures", "picture", KEY
+
+    @cached_property
+    def schema(self) -> pa.Schema:
+        first, later = self._key_fields()
+        pixels = [(name, pa.large_list(pa.float32())) for name in ("truth", "estimate")]
+        return pa.schema([*first, *later, ("height", pa.int64()), *pixels])
+
+
+LAYOUTS = (Layout, TraceLayout, PictureLayout)
 
 
 def typed(values: Sequence[Any], kind: pa.DataType) -> pa.Array:
