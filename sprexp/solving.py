@@ -35,7 +35,7 @@ def solve(
     if obstacle := solver.obstacle(data, k):
         raise InputError(f"solve: the solver '{solver.label}' {obstacle}.")
     if start is None or isinstance(start, str):
-        named = start or next(iter(solver.starts), solver.method.start or "two_stage")
+        named = start or solver.start or solver.method.start or "two_stage"
         start = _start_from(named, data, k)
     vector = np.asarray(start.x if isinstance(start, Solution) else start)
     if vector.shape != (data.n,) or vector.dtype.kind not in "iufc":

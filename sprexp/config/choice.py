@@ -36,6 +36,10 @@ class Choice:
     def design(self) -> Design:
         return Design(self.method, self.parameters, bool(self.estimated))
 
+    @property
+    def start(self) -> str | None:
+        return next(iter(self.starts), None)
+
     def law(self, n: int, k: int) -> Law:
         values = dict(self.parameters)
         for key, value in values.items():

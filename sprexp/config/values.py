@@ -27,7 +27,9 @@ def looks_numeric(node: Node) -> bool:
 
 
 def looks_like_formula(node: Node) -> bool:
-    return isinstance(node.value, str) and bool(re.search(r"(?i)(?<![a-z])[nk]\b", node.value))
+    """It names n or k, or does arithmetic."""
+    signs = r"(?i)(?<![a-z])[nk]\b|[*(^]"
+    return isinstance(node.value, str) and bool(re.search(signs, node.value))
 
 
 def formula(node: Node, key: str) -> Formula:

@@ -41,14 +41,28 @@ class Trace:
         return points
 
 
-def timed(call: Callable[[], Result], is_plugin: bool) -> tuple[Result, float]:
-    """The result and its seconds. A plug-in that compiled or imported anything is timed again."""
-    if is_plugin:
-        modules = len(sys.modules)
-        with event.install_recorder("numba:compiler_lock") as compiling:
-            outcome = timed(call, is_plugin=False)
-        if not compiling.buffer and len(sys.modules) == modules:
-            return outcome
-    began = time.perf_counter()
-    result = call()
-    return result, time.perf_counter() - began
+class _Compiles(event.Listener):  # type: ignore[misc]
+    """Counts what numba compiles, or loads from its cache."""
+
+    count = 0
+
+    def on_start(self, _: object) -> None:
+        self.count += 1
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+_compiles = _Compiles()
+event.register("numba:compiler_lock", _compiles)
+
+
+def timed(call: Callable[[], Result]) -> tuple[Result, float]:
+    """The result and its seconds. A call that compiled or imported anything is timed again."""
+    for _ in range(2):
+        loaded, began = (_compiles.count, len(sys.modules)), time.perf_counter()
+        result = call()
+        seconds = time.perf_counter() - began
+        if loaded == (_compiles.count, len(sys.modules)):
+            break
+    return result, seconds

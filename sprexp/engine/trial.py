@@ -170,8 +170,7 @@ class _Trial:
 
         if not choice.method.code:  # a plug-in may need only a few columns of a huge A
             data.prepare(choice.method.reads)
-        name, is_plugin = f"initializer '{choice.label}'", bool(choice.method.code)
-        x, seconds = self._call(name, data.m, lambda: timed(start, is_plugin), s)
+        x, seconds = self._call(f"initializer '{choice.label}'", data.m, lambda: timed(start), s)
         screening = 0.0 if support is None else self.screening_rate * data.m
         return _Start(x, self.truth.error(x), seconds + screening)
 
@@ -181,8 +180,8 @@ class _Trial:
             return drive(choice.method, data, self.k, start, choice.parameters, trace), trace
 
         data.prepare(choice.method.reads)  # drawing A is the simulation's cost, not the solver's
-        name, is_plugin = f"solver '{choice.label}'", bool(choice.method.code)
-        (solution, trace), seconds = self._call(name, data.m, lambda: timed(solve, is_plugin), s)
+        name = f"solver '{choice.label}'"
+        (solution, trace), seconds = self._call(name, data.m, lambda: timed(solve), s)
         seconds -= trace.paused if trace else 0.0
         return _Solve(solution, self.truth.error(solution.x), seconds, trace)
 

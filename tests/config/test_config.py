@@ -1,9 +1,10 @@
 """Configs as people type them."""
 
+import os
 from pathlib import Path
 
 import pytest
-from helpers import SMALL
+from helpers import SMALL, start
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -116,6 +117,8 @@ def test_same_as_the_clean_file(content):
         ("k: 10", "k: 10\n---\nn: 3", 5, "second YAML document"),
         ("demo", "!!python/object/apply:os.getcwd []", 1, "plain data"),
         *(("demo", name, 1, "folder") for name in ("../up", "/tmp/x", "..", "a\\b", "figures")),
+        *(("demo", name, 1, "folder") for name in ("nul", "a?b", "COM1.txt", "a|b", "end.")),
+        ("demo", '"\\U99999999"', 1, "character"),
         ("demo", "[" * 50 + "]" * 50, 1, "levels"),
         ("demo", "&a [*a]", 1, "not defined"),
     ],
@@ -167,6 +170,20 @@ def test_a_resolved_config_reads_back_the_same(name):
     again = load_config(experiment.resolved())
     assert experiment.name == name and again.resolved() == experiment.resolved()
     assert [s.labels for s in again.series] == [s.labels for s in experiment.series]
+
+
+def test_several_mappings_merge_and_the_first_wins():
+    solvers = "solvers: [&a {name: htp, step: 0.5}, &b {name: twf, iterations: 7}, "
+    merged = read(CLEAN + solvers + "{<<: [*a, *b], label: both}]").series[-1].solver
+    assert merged.definition() == {"name": "htp", "step": 0.5, "iterations": 7}
+
+
+def test_an_accented_name_in_an_ascii_locale():
+    Path("demo.yaml").write_text(CLEAN.replace("demo", "démo"), encoding="utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    process = start("run", "demo.yaml", env=os.environ | ascii_only)
+    message = process.communicate()[1]
+    assert process.returncode == 2 and "line 1" in message and "PYTHONUTF8=1" in message
 
 
 def test_labels_keep_emoji_and_have_one_spelling_of_accents():
