@@ -14,6 +14,7 @@ from sprexp.designs.design import Design
 from sprexp.designs.screening import screen
 from sprexp.engine.interrupts import noting_interrupts
 from sprexp.errors import InputError
+from sprexp.measurements import Measurements
 from sprexp.methods.driver import drive, initialize
 from sprexp.model.draw import Instance, draw
 from sprexp.model.setting import Law, Setting
@@ -22,6 +23,7 @@ from sprexp.registry.importer import importer
 from sprexp.registry.plugins import PluginFunction
 
 _N, _K, _M = 16, 2, 96
+_BUDGET = 12  # the most iterations, starts or the like that a toy is given
 
 _warmed: set[str] = set()
 
@@ -76,6 +78,7 @@ def _law(kind: str, name: str, **parameters: Any) -> Law:
 def _toy_parameters(choice: Choice) -> dict[str, Any]:
     """Words may select other code. Numbers may not suit a toy, or may make it slow."""
     usual = {key: 1 if p.required else p.default for key, p in choice.method.parameters.items()}
+    usual |= {key: min(value, _BUDGET) for key, value in usual.items() if type(value) is int}
     return usual | {key: v for key, v in choice.parameters.items() if isinstance(v, str | bool)}
 
 
@@ -83,7 +86,10 @@ def _run(kind: str, choice: Choice, instance: Instance, support: Array) -> None:
     (x, data), parameters = instance, _toy_parameters(choice)
     with np.errstate(all="ignore"):
         if kind == "solver":
-            drive(choice.method, data, _K, np.roll(x, 1) / 4 + x, parameters)
+            # A solver has code for finishing, and other code for when it is lost.
+            hopeless = Measurements(data.sensing, data.y[::-1].copy(), data.is_complex)
+            for problem in (data, hopeless):
+                drive(choice.method, problem, _K, np.roll(x, 1) / 4 + x, parameters)
         else:
             inputs = (_K, support.copy()) if choice.method.takes_design else (_K,)
             initialize(choice.method, data, inputs, parameters)
