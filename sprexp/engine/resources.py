@@ -6,7 +6,7 @@ import joblib
 
 from sprexp.axes import LAWS
 from sprexp.config.experiment import Draw, Experiment
-from sprexp.engine.memory import usable_bytes
+from sprexp.engine.workers.memory import usable_bytes
 from sprexp.errors import InputError
 from sprexp.methods.method import DataFile
 from sprexp.model.draw import specimen

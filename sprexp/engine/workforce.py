@@ -11,15 +11,15 @@ import cloudpickle
 from threadpoolctl import threadpool_limits
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine.alone import OwnProcess
-from sprexp.engine.cluster import cluster_pool
 from sprexp.engine.interrupts import noting_interrupts
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.pool import LocalPool, Pool
-from sprexp.engine.process import Orders
 from sprexp.engine.progress import Progress
 from sprexp.engine.resources import local_workers
-from sprexp.engine.warmup import load_kernels, plugins_of
+from sprexp.engine.workers.alone import OwnProcess
+from sprexp.engine.workers.cluster import cluster_pool
+from sprexp.engine.workers.pool import LocalPool, Pool
+from sprexp.engine.workers.process import Orders
+from sprexp.engine.workers.warmup import load_kernels, plugins_of
 from sprexp.errors import InputError, shorten
 
 

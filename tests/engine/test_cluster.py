@@ -14,10 +14,11 @@ import numpy as np
 import psutil
 import pytest
 from helpers import SMALL, assert_same_rows, start, wait_until, write_config
+from PIL import Image
 
 import sprexp
 from sprexp import InputError, SprexpError
-from sprexp.engine import cluster as client_side
+from sprexp.engine.workers import cluster as client_side
 
 # While its folder has the file `hold`, a worker waits here, inside a task.
 PLUGIN = """
@@ -148,6 +149,11 @@ def test_one_worker_does_it_all_and_outlives_any_plugin(cluster, monkeypatch):
     assert_same_rows(rows, sprexp.run(config, "local", jobs=1, quiet=True))
     assert len(sent) > 3 and sum(size > Path("A.npy").stat().st_size for size in sent) == 1
 
+    Image.fromarray(np.random.default_rng(0).integers(0, 256, (9, 12, 3), np.uint8)).save("p.png")
+    config = SMALL | {"n": 64, "signal": {"name": "image", "file": "p.png"}, "sensing": "cdp"}
+    rows = sprexp.run(config, "picture", **options)
+    assert_same_rows(rows, sprexp.run(config, "local picture", jobs=1, quiet=True))
+
     unruly = SMALL | CONFIG | {"solvers": ["unruly", "htp"], "trials": 1, "designs": "y"}
     with pytest.raises(SprexpError, match=r"(?s)'unruly' failed 2 time.*m=30.*exit status 7"):
         sprexp.run(unruly, "unruly", time_limit=0.5, **options)
@@ -165,6 +171,41 @@ def test_one_worker_does_it_all_and_outlives_any_plugin(cluster, monkeypatch):
     wait_until(lambda: busy("one"))
     cluster.scheduler.kill()
     assert "lost its scheduler. Finished rows" in ending(client, 1)
+
+
+def test_two_runs_on_one_worker_keep_their_own_modules(cluster):
+    cluster.join("one", threads=2)
+    cluster.wait_for(1)
+    config = CONFIG | {"m": 60, "trials": 1, "designs": "y", "solvers": "halve"}
+    for name, factor in [("a", 0.5), ("b", 0.25)]:
+        Path(name).mkdir()
+        Path(name, "plugin.py").write_text(PLUGIN)
+        Path(name, "beside.py").write_text(f"FACTOR = {factor}")
+    clients = [cluster.run(path=f"{name}/c.yaml", name=name, **config) for name in "ab"]
+    wait_until(lambda: len(busy("one")) == 2)
+    Path("one/hold").unlink()
+    errors = []
+    for name, client in zip("ab", clients, strict=True):
+        ending(client, 0)
+        rows = sprexp.load(f"results/{name}").rows
+        assert_same_rows(rows, sprexp.run(f"{name}/c.yaml", "local", jobs=1, quiet=True))
+        errors.append(rows["final_error"].item())
+    assert errors[0] != errors[1]
+
+
+def test_the_released_pools_still_compute(cluster):
+    from sprexp.engine.cluster import cluster_pool
+    from sprexp.engine.pool import local_pool
+    from sprexp.engine.worker import Task
+
+    from sprexp.engine.trial import Job
+
+    cluster.join("one")
+    task = Task(sprexp.load_config(SMALL), [Job(0, 3, np.ones((2, 2), bool))])
+    for opened in (local_pool(2), cluster_pool(cluster.address, print)):
+        with opened as pool:
+            [[outcome]] = pool.map([task])
+        np.testing.assert_array_equal(outcome.measures, task.run()[0].measures)
 
 
 def test_a_worker_with_the_wrong_sprexp_is_named_early_or_late(cluster):

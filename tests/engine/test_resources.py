@@ -8,8 +8,8 @@ import pytest
 from helpers import SMALL, write_config
 
 import sprexp
-from sprexp.engine import memory
 from sprexp.engine.resources import GIB, worker_bytes
+from sprexp.engine.workers import memory
 
 MIB = 2**20
 V1 = "memory.limit_in_bytes", "cache 7\ntotal_rss {}\n", str(2**63 - 4096)

@@ -7,10 +7,10 @@ from collections import deque
 from threadpoolctl import threadpool_limits
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine.crew import Crew, end_idle_processes
 from sprexp.engine.jobs import Outcome
 from sprexp.engine.trial import run_job
-from sprexp.engine.warmup import load_kernels
+from sprexp.engine.workers.crew import Crew, end_idle_processes
+from sprexp.engine.workers.warmup import load_kernels
 
 _RUNS_KEPT = 8  # a client that is killed never dismisses its own
 

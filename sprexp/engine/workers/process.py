@@ -20,10 +20,10 @@ from joblib.externals import loky
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from joblib.parallel import ParallelBackendBase
 
-from sprexp.engine.breadcrumb import Breadcrumb
-from sprexp.engine.guard import too_slow
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.worker import Briefing, follow_parent, work
+from sprexp.engine.workers.breadcrumb import Breadcrumb
+from sprexp.engine.workers.guard import too_slow
+from sprexp.engine.workers.worker import Briefing, follow_parent, work
 
 GRACE_SECONDS = 1.0  # past its deadline, for a call to heed the worker's own alarm
 _POLL_SECONDS = 0.1

@@ -15,11 +15,11 @@ import psutil
 from numba.core import event
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine.breadcrumb import Breadcrumb
-from sprexp.engine.guard import WorkerGuard
 from sprexp.engine.jobs import Job, Outcome
 from sprexp.engine.trial import run_job
-from sprexp.engine.warmup import load_kernels, load_plugins
+from sprexp.engine.workers.breadcrumb import Breadcrumb
+from sprexp.engine.workers.guard import WorkerGuard
+from sprexp.engine.workers.warmup import load_kernels, load_plugins
 from sprexp.errors import InputError
 from sprexp.kernels.watchdogs import exit_when_orphaned
 

@@ -11,8 +11,8 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.process import Orders
 from sprexp.engine.progress import Progress
+from sprexp.engine.workers.process import Orders
 from sprexp.errors import RESUME, InputError, SprexpError
 from sprexp.version import __version__
 
@@ -85,6 +85,18 @@ def cluster_pool(
     address: str, orders: Orders, isolate: bool, progress: Progress
 ) -> Iterator[ClusterPool]:
     """With `isolate`, each of a worker's threads computes in a process of its own."""
+    with connected(address) as client:
+        try:
+            yield ClusterPool(client, orders, isolate, progress)
+        finally:
+            with contextlib.suppress(Exception):  # the scheduler may be gone
+                if client.status == "running":
+                    client.run(_remote("dismiss"), orders.token, on_error="ignore")
+
+
+@contextlib.contextmanager
+def connected(address: str) -> Iterator[Any]:
+    """A client of that scheduler, once the workers that it has so far are checked."""
     try:
         import distributed
     except ImportError:
@@ -104,16 +116,11 @@ def cluster_pool(
     with client:
         for answer in client.run(_remote(None), on_error="ignore").values():
             _unpacked(answer)
-        try:
-            yield ClusterPool(client, orders, isolate, progress)
-        finally:
-            with contextlib.suppress(Exception):  # the scheduler may be gone
-                if client.status == "running":
-                    client.run(_remote("dismiss"), orders.token, on_error="ignore")
+        yield client
 
 
 def _remote(name: str | None) -> Callable[..., Any]:
-    """A function of `engine.guest`, behind a check of the version.
+    """A function of `guest`, behind a check of the version.
 
     It is local, and so travels by value, to workers without sprexp too.
     """
@@ -130,7 +137,8 @@ def _remote(name: str | None) -> Callable[..., Any]:
             theirs = None
         result = None
         if name and theirs == ours:
-            result = getattr(importlib.import_module("sprexp.engine.guest"), name)(*inputs)
+            guest = importlib.import_module("sprexp.engine.workers.guest")
+            result = getattr(guest, name)(*inputs)
         return getattr(dask_worker or get_worker(), "address", ""), theirs, result
 
     return call

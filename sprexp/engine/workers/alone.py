@@ -17,14 +17,14 @@ from typing import IO, Any, Self
 import numpy as np
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine import breadcrumb
 from sprexp.engine.advice import how_to_resume
-from sprexp.engine.breadcrumb import Breadcrumb
 from sprexp.engine.failures import point_text
 from sprexp.engine.interrupts import INTERRUPTED, Interrupts, noting_interrupts, wraps_interrupt
 from sprexp.engine.jobs import Call, Job, Outcome
 from sprexp.engine.trial import run_job
-from sprexp.engine.warmup import plugins_of
+from sprexp.engine.workers import breadcrumb
+from sprexp.engine.workers.breadcrumb import Breadcrumb
+from sprexp.engine.workers.warmup import plugins_of
 from sprexp.kernels.watchdogs import exit_when_unheeded
 
 

@@ -11,8 +11,8 @@ from numba.core import event
 
 from sprexp.axes import LAWS
 from sprexp.config.experiment import Experiment
-from sprexp.engine.breadcrumb import Breadcrumb
 from sprexp.engine.jobs import Call
+from sprexp.engine.workers.breadcrumb import Breadcrumb
 from sprexp.errors import SprexpError
 
 _HAS_ALARM = hasattr(signal, "setitimer")

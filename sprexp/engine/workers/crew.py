@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.process import Orders, ProcessEndedError, WorkerProcess
+from sprexp.engine.workers.process import Orders, ProcessEndedError, WorkerProcess
 from sprexp.errors import RESUME, SprexpError
 
 _idle: list[WorkerProcess] = []  # kept for later runs too: starting one takes a second

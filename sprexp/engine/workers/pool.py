@@ -9,9 +9,9 @@ from typing import Protocol
 
 import joblib
 
-from sprexp.engine.crew import Crew
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.process import Orders
+from sprexp.engine.workers.crew import Crew
+from sprexp.engine.workers.process import Orders
 
 _FILES_PER_WORKER = 12
 
