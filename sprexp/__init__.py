@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from sprexp.analysis.summary import summarize
     from sprexp.analysis.threshold import threshold
     from sprexp.config.reader import load_config
+    from sprexp.engine.editing import drop, rename
+    from sprexp.engine.merging import merge
     from sprexp.engine.runner import run
     from sprexp.figures.axes import plot, plot_difference, plot_phase_map
     from sprexp.figures.style import style
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from sprexp.simulation import Model, simulate
     from sprexp.solving import solve
     from sprexp.store.run import Run, load
+    from sprexp.store.status import status
 
 _HOMES = {
     "paper.check": ("check",),
@@ -49,6 +52,8 @@ _HOMES = {
     "analysis.summary": ("summarize",),
     "analysis.threshold": ("threshold",),
     "config.reader": ("load_config",),
+    "engine.editing": ("drop", "rename"),
+    "engine.merging": ("merge",),
     "engine.runner": ("run",),
     "methods.solution": ("Solution",),
     "metrics": ("cosine_similarity", "energy_capture", "relative_error"),
@@ -69,6 +74,7 @@ _HOMES = {
     "simulation": ("Model", "simulate"),
     "solving": ("solve",),
     "store.run": ("Run", "load"),
+    "store.status": ("status",),
 }
 
 __all__ = [
@@ -84,11 +90,13 @@ __all__ = [
     "compare",
     "cosine_similarity",
     "design",
+    "drop",
     "energy_capture",
     "fit_exponents",
     "initializer",
     "load",
     "load_config",
+    "merge",
     "metric",
     "noise",
     "plot",
@@ -96,12 +104,14 @@ __all__ = [
     "plot_phase_map",
     "recover",
     "relative_error",
+    "rename",
     "run",
     "sensing",
     "signal",
     "simulate",
     "solve",
     "solver",
+    "status",
     "style",
     "summarize",
     "theory",
