@@ -89,7 +89,7 @@ def dft(partial, real=False, noise=0.0):
         length = 256 if partial else 512
         A = np.fft.fft(np.eye(length))[:, :256]
         A = A[rng.choice(256, 128, replace=False)] if partial else A
-        made = measured(rng, A, signal(rng, real=real), word="DFT", copies=shifts(length))
+        made = measured(rng, A, signal(rng, real=real), word="Fourier", copies=shifts(length))
         made.y += noise * rng.standard_normal(len(A))
         made.error += 5 * noise
         return made
@@ -121,7 +121,7 @@ def real_matrix(rng):
     return measured(rng, A, word="conjugate", copies=lambda x: [x, x.conj()])
 
 
-def masks(as_operator, n=256):
+def masks(as_operator, n=256, k=8, noise=0.0, **expected):
     def case(rng):
         d = 1j ** rng.integers(4, size=(2, n))
         A = LinearOperator(
@@ -130,7 +130,10 @@ def masks(as_operator, n=256):
             lambda r: n * (d.conj() * np.fft.ifft(r.reshape(2, n))).sum(axis=0),
             dtype=complex,
         )
-        return measured(rng, A if as_operator else A @ np.eye(n), word="DFT")
+        A = A if as_operator else A @ np.eye(n)
+        made = measured(rng, A, signal(rng, n, k), word="Fourier", **expected)
+        made.y += noise * rng.standard_normal(2 * n)
+        return made
 
     return case
 
@@ -166,6 +169,8 @@ CASES = {
     "dead pixels": spoilt(lambda rng, y: replaced(rng, y, 4, 0), word="dead"),
     "two masks": masks(as_operator=False),
     "two masks, operator": masks(as_operator=True),
+    "two masks, 4 entries, no k": masks(as_operator=False, k=4, options={}),
+    "two masks, 20 dB": masks(as_operator=False, noise=0.1, error=0.1),
     "k unknown": lambda rng: measured(rng, options={}),
     "k = n": lambda rng: measured(rng, options={"k": 256}),
     "k too small": lambda rng: measured(rng, word="k too small", options={"k": 4}),

@@ -6,6 +6,7 @@ from sprexp.arrays import Array
 from sprexp.methods.sparse import phase, top
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.problem import adjoints, has_matrix
+from sprexp.recovery.traps import has_rival
 
 _LOOKED_AT = 16  # the largest entries stand for the others
 _SAME = 1e-4
@@ -59,13 +60,13 @@ def _copies(fit: Fit, entries: Array, columns: Array) -> str | None:
                 found.add(kind)
         if len(found) == 2:
             break
-    if not found:
+    if not found and not has_rival(fit):
         return None
     copies = {"shifted": "a shifted copy", "mirrored": "a mirrored (flipped and conjugated) copy"}
-    which = " or ".join(copies[kind] for kind in sorted(found))
+    which = " or ".join(copies[kind] for kind in sorted(found)) or "a shifted or mirrored copy"
     return (
-        f"x is not unique: under this A, as under a DFT, {which} of it gives the same y. "
-        "The estimate may be any of them; masks would tell them apart."
+        f"x is not unique: under this A, as under a Fourier transform, {which} of it gives the same y. "
+        "The estimate may be any of them; more masks would tell them apart."
     )
 
 

@@ -8,12 +8,20 @@ from sprexp.recovery.chance import beats_chance
 from sprexp.recovery.explanations import suspect_background, suspect_readings
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.search import Request, usual_need
+from sprexp.recovery.traps import is_trapped
+
+_FOURIER = "give --field real if x is real, or measure with more masks"
 
 
 def shown_causes(best: Fit, request: Request) -> list[str]:
-    """What the user must change to get `best`, a fit that they did not allow."""
+    """What `best` shows to be wrong, though it beats chance."""
     if not beats_chance(best):
         return []
+    if is_trapped(best):
+        return [
+            "A is of Fourier type, where a wrong x can fit in part, and what this fit leaves is a "
+            f"pattern, not noise: check that A is the instrument's, {_FOURIER}"
+        ]
     causes, then = [], f"the residual is then {best.residual:.2g}"
     if best.power != 1:
         causes.append(f"{_scale_cause(request)}; {then}")
@@ -41,11 +49,7 @@ def usual_causes(fit: Fit, request: Request) -> list[str]:
     correlation = _correlation(fit)
     causes = [
         (correlation > 0.9, f"columns of A are correlated, at up to {correlation:.3f}"),
-        (
-            problem.is_orthogonal,
-            "A is of Fourier type, where the search is hard: give --field "
-            "real if x is real, or measure with more masks",
-        ),
+        (problem.is_orthogonal, f"A is of Fourier type, where the search is hard: {_FOURIER}"),
         (is_far_from_gaussian(problem), "A is far from Gaussian, which the method assumes"),
         (problem.m < needed and bool(request.k), too_few),
         (spread > 1.4 if request.magnitudes else spread < 0.72, _scale_cause(request)),

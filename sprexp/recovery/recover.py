@@ -69,11 +69,13 @@ def recover(
         problems = problems_of(A, y, magnitudes)
         m, n = np.size(y), problems[0].width
         _check_options(k, n, solver, tolerance, field)
-        request = Request(k, field, solver and solver.lower(), magnitudes)
+        request = Request(k, field, solver and solver.lower(), magnitudes, tolerance)
         best = search(problems, request, show)
         fit = _as_requested(best, request)
-        causes = _objections(fit, best, request, tolerance)
-        notes = _notes(fit, best, request, fits=not causes)
+        if beats_chance(best):
+            causes, notes = _verdict(fit, shown_causes(best, request), tolerance)
+        else:
+            causes, notes = usual_causes(best, request), [_chance_note(fit), *corrections(fit)]
     problem = fit.problem
     x = embed(fit.z * problem.units, problem.columns, n)
     largest = x[np.abs(x).argmax()]
@@ -84,7 +86,7 @@ def recover(
         not causes,
         fit.solver,
         causes,
-        notes,
+        [*problem.notes, *notes],
         _snr_db(fit),
         float((fit.background or 0) * problem.brightness),
         tuple(np.flatnonzero(~used).tolist()),
@@ -121,34 +123,24 @@ def _as_requested(best: Fit, request: Request) -> Fit:
     return fit
 
 
-def _objections(fit: Fit, best: Fit, request: Request, tolerance: float | None) -> list[str]:
-    """Why the estimate should not be trusted, if so."""
-    if not beats_chance(best):
-        return usual_causes(best, request)
-    shown = shown_causes(best, request)
+def _verdict(fit: Fit, shown: list[str], tolerance: float | None) -> tuple[list[str], list[str]]:
+    """The causes, if the estimate should not be trusted, and the notes."""
+    notes = ambiguities(fit) + corrections(fit)
     limit = tolerance or (_CLOSE if shown else math.inf)
-    if fit.residual <= limit and (not shown or beats_chance(fit)):
-        return []
-    return shown or [
-        f"noise larger than the tolerance allows: the fit is far better than chance, at an SNR of "
-        f"{_snr_db(fit):.0f} dB. Raise --tolerance above {fit.residual:.2g}, or leave it out"
-    ]
+    if fit.residual > limit or (shown and not beats_chance(fit)):
+        return shown or [
+            "noise larger than the tolerance allows: the fit is far better than chance, at an SNR "
+            f"of {_snr_db(fit):.0f} dB. Raise --tolerance above {fit.residual:.2g}, or leave it out"
+        ], notes
+    if shown:
+        return [], notes + [f"The fit is not exact; {cause}." for cause in shown]
+    return [], notes if fit.is_exact else [*notes, _noise_note(fit)]
 
 
-def _notes(fit: Fit, best: Fit, request: Request, fits: bool) -> list[str]:
-    notes = list(fit.problem.notes)
-    if not beats_chance(best):
-        if fit.residual <= _CLOSE:
-            notes.append("The residual is small, but so few measurements can be fitted by chance.")
-        else:
-            notes.append("The best fit that was found is not clearly better than chance.")
-        return notes + corrections(fit)
-    notes += ambiguities(fit) + corrections(fit)
-    if fits and (shown := shown_causes(best, request)):
-        notes += [f"The fit is not exact; {cause}." for cause in shown]
-    elif fits and not fit.is_exact:
-        notes.append(_noise_note(fit))
-    return notes
+def _chance_note(fit: Fit) -> str:
+    if fit.residual <= _CLOSE:
+        return "The residual is small, but so few measurements can be fitted by chance."
+    return "The best fit that was found is not clearly better than chance."
 
 
 def _noise_note(fit: Fit) -> str:

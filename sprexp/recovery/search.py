@@ -18,6 +18,7 @@ from sprexp.recovery.chance import beats_chance
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.problem import Problem, has_matrix
 from sprexp.recovery.refine import can_refine, refined, settled
+from sprexp.recovery.traps import is_trapped, moved
 from sprexp.solvers import SOLVERS
 
 _CLOSE = 0.25  # a larger residual may be noise, or entries not yet found
@@ -30,6 +31,7 @@ class Request:
     field: str | None
     solver: str | None
     magnitudes: bool
+    tolerance: float | None = None
 
 
 class Attempt(NamedTuple):
@@ -55,8 +57,9 @@ def search(problems: list[Problem], request: Request, show: Callable[[str], None
         best = min(best, fit, key=_rank)
         # Under a Gaussian A, a close fit that beats chance is near x. Others have close wrong fits.
         is_close = best.residual < _CLOSE and beats_chance(best)
-        if is_close and (found_twice or not is_far_from_gaussian(best.problem)):
-            break
+        if is_close and best.residual <= (request.tolerance or 1):
+            if not is_far_from_gaussian(best.problem) or (found_twice and not is_trapped(best)):
+                break
     return best
 
 
@@ -146,7 +149,7 @@ def _explained(fit: Fit, request: Request) -> Fit:
     """Adopt the explanation that helps most, for as long as one helps."""
     most = _most(fit, request.k)
     rescaling = explanations.squared_twice if request.magnitudes else explanations.magnitudes
-    candidates = [rescaling, *explanations.EXPLANATIONS]
+    candidates = [rescaling, moved, *explanations.EXPLANATIONS]
     if request.field:
         candidates.remove(explanations.other_field)
     fit = plain = refined(fit, most)
