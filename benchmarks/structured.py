@@ -1,7 +1,7 @@
 """The tables of docs/models.md: rrr and gespar on masks and Fourier data, and the measured SNR.
 
-Name sections to run only those: rrr, gespar, published, picture, snr. Seconds are CPU seconds of
-one solve. The seed was not used in tuning.
+Name sections to run only those: picture, fourier, masks, gespar, published, snr. Seconds are CPU
+seconds of one solve. The seed was not used in tuning.
 """
 
 import resource
@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import sprexp
 from sprexp.metrics import Truth
 
-SEED = 1
+SEED = 41
 SPIKES = {"sensing": "fourier", "field": "real", "signal": {"name": "uniform", "low": 3, "high": 4}}
 ONES = {"sensing": "fourier", "field": "real", "signal": "ones"}
 MASKS = {"sensing": "cdp"}
@@ -40,20 +40,22 @@ def show(
     )
 
 
-def rrr() -> None:
+def fourier() -> None:
     for k in (15, 20):
         show("rrr", 64, k, 128, SPIKES, 200)
     for k in (35, 60):
         show("rrr", 500, k, 1000, ONES, 200)
-    for k in (5, 100, 150):
+
+
+def masks() -> None:
+    for k in (5, 10, 100, 150):
         show("rrr", 1024, k, 2048, MASKS, 200)
     show("rrr", 256**2, 6554, 256**2, CAMERA, 50)
 
 
 def gespar() -> None:
-    for k in (10, 15):
-        show("gespar", 64, k, 128, SPIKES, 200)
-    show("gespar", 64, 10, 128, SPIKES, 200, autocorrelation=False)
+    show("gespar", 64, 10, 128, SPIKES, 200)
+    show("gespar", 64, 15, 128, SPIKES, 50)
 
 
 def published() -> None:
@@ -63,7 +65,7 @@ def published() -> None:
 
 
 def picture() -> None:
-    """Run it alone, for its memory to mean anything."""
+    """It comes first, for its memory to mean anything."""
     show("rrr", 512**2, 26214, 512**2, CAMERA, 10)
     unit = 1 if sys.platform == "darwin" else 1024
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB")
@@ -78,7 +80,7 @@ def snr() -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (rrr, gespar, published, picture, snr)}
+    sections = {one.__name__: one for one in (picture, fourier, masks, gespar, published, snr)}
     with threadpool_limits(1):
         for name in sys.argv[1:] or sections:
             sections[name]()

@@ -11,10 +11,12 @@ from sprexp.model.setting import Setting
 from sprexp.operators.fourier import FourierSensing
 from sprexp.operators.matrix_free import InBasis, on_pixels
 from sprexp.operators.sensing import GaussianSensing
+from sprexp.operators.twins import expected_twins
 
 _SAMPLED_COLUMNS = 16
 _EVEN = 1e-6  # a spread of |A_ij|², relative to its mean, that is only rounding
 _FEW_MASKS = 30
+_RARE = 0.02  # other signals with the same data, in an average trial
 _SLOW_SCREENING = 2**27  # m·n at which a product for each column takes seconds
 
 
@@ -35,7 +37,8 @@ def _undetermined(setting: Setting, data: Measurements) -> Iterator[str]:
     if data.is_complex and not data.sensing.is_complex:
         yield "a real A cannot tell a complex x from its conjugate: errors are to the nearer one."
     masks = _mask_count(data)
-    if masks and masks < 3 and setting.sensing.parameters.get("mask") == "binary":
+    kind = setting.sensing.parameters.get("mask")
+    if masks and masks < 3 and kind == "binary":
         yield (
             "one binary mask hides half of x, and two leave the phase between the halves open: "
             "the data cannot determine x without a third (m > 2n, or 'masks: 3')."
@@ -45,6 +48,13 @@ def _undetermined(setting: Setting, data: Measurements) -> Iterator[str]:
             "one mask cannot determine a complex x, since every shift behind it fits as well: "
             "use a second (m > n, or 'masks: 2'), or 'field: real'."
         )
+    elif masks and kind != "binary" and not isinstance(data.sensing, InBasis):
+        twins = expected_twins(data.n, setting.k, masks, kind == "octanary", data.is_complex)
+        if twins > _RARE:
+            yield (
+                f"a shifted copy of so sparse an x (k = {setting.k}) may fit {masks} mask(s) "
+                "exactly, and no method can then tell which is true: use more masks."
+            )
 
 
 def _misscaled(setting: Setting, squares: Array) -> Iterator[str]:

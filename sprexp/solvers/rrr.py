@@ -20,9 +20,10 @@ from sprexp.methods.losses import could_be_chance
 from sprexp.methods.method import Natural, built_in
 from sprexp.methods.solution import Solution, Status
 from sprexp.methods.sparse import hard_threshold
+from sprexp.operators.fourier import FourierSensing
 from sprexp.operators.frames import frame_of, in_both_precisions, is_single
-from sprexp.operators.matrix_free import InBasis
 from sprexp.operators.shifts import Shifts
+from sprexp.operators.twins import likeliest_moves, masked_fields
 
 _STRETCH = 20  # steps between tries to land
 _FIRST_ROUND, _ROUND_GROWTH = 300, 1.3  # steps before starting afresh
@@ -33,6 +34,7 @@ _FALLING, _CREEPING = 0.98, 0.9999  # how a residual must shrink, in the search 
 _MOST_PROJECTIONS = 2000
 _EXACT = 1e-5  # a residual that single precision cannot tell from zero
 _AGREEING, _SAME = 5, 0.02  # so many rounds with residuals this near the best have found x
+_MOST_TRAPPED = 80  # entries: behind masks, a shifted x with more seldom comes near to fitting
 _TINY = 1e-30
 
 
@@ -93,7 +95,7 @@ class _Search:
                 residuals = self._residuals(u)
                 is_promising = residuals.min() < _PROMISING * least
                 least = min(least, residuals.min())
-                yield round_, self._land_inside(z[residuals.argmin()]) if is_promising else None
+                yield round_, self._land_moved(z[residuals.argmin()]) if is_promising else None
 
     def is_settled(self, residuals: list[float]) -> bool:
         """From each round's least. Under noise none is exact, but fresh starts keep agreeing."""
@@ -119,18 +121,27 @@ class _Search:
             z = self._pruned(self.frame.reduce(self._to_magnitudes(u)), self.k)
         return best
 
-    def _land_inside(self, z: Array) -> _Fit:
-        """A shifted x that juts out into the padding is a trap: move it in, and land again."""
-        fit, shifts = self.land(z, _FALLING), self.shifts
-        if not shifts or shifts.shape == shifts.grid or isinstance(self.data.sensing, InBasis):
-            return fit
-        spectrum = self._to_magnitudes(self.frame.expand(fit.z[None]))
-        whole: Array = np.fft.ifftn(spectrum.reshape(shifts.grid))
-        whole = whole if self.data.is_complex else whole.real
-        moved = shifts.brought_inside(hard_threshold(whole.ravel(), self.k).reshape(whole.shape))
-        if moved is None:
-            return fit
-        return min(fit, self.land(moved, _FALLING), key=lambda one: one.residual)
+    def _land_moved(self, z: Array) -> _Fit:
+        """A shifted x is a trap, behind masks or jutting into the padding: move it, land again."""
+        fit = self.land(z, _FALLING)
+        moves = self._moves(fit.z) if fit.residual > _EXACT else ()
+        return min([fit, *(self.land(z, _FALLING) for z in moves)], key=lambda one: one.residual)
+
+    def _moves(self, z: Array) -> Iterator[Array]:
+        sensing, shifts = self.data.sensing, self.shifts
+        if not isinstance(sensing, FourierSensing):
+            return
+        if not shifts and self.k <= _MOST_TRAPPED and z.any():
+            fields = masked_fields(sensing, self.data.magnitudes, z)
+            for moved in likeliest_moves(sensing, fields, self.data.is_complex):
+                yield moved.astype(z.dtype)
+        elif shifts and shifts.shape != shifts.grid:
+            spectrum = self._to_magnitudes(self.frame.expand(z[None]))
+            whole: Array = np.fft.ifftn(spectrum.reshape(shifts.grid))
+            whole = whole if self.data.is_complex else whole.real
+            sparse = hard_threshold(whole.ravel(), self.k).reshape(whole.shape)
+            if (inside := shifts.brought_inside(sparse)) is not None:
+                yield inside
 
     def _plans(self) -> list[tuple[int, float]]:
         """The entries to keep, and β, for rounds in turn. Only masks gain from much room."""

@@ -214,7 +214,7 @@ def test_a_row_of_zeros_changes_no_spherical_score():
     ],
 )
 def test_notices(changes, notices):
-    given = sprexp.load_config(SMALL | {"n": 64, "m": 128} | changes).notices
+    given = sprexp.load_config(SMALL | {"n": 64, "k": 16, "m": 128} | changes).notices
     assert len(given) == len(notices) and all(map(str.__contains__, given, notices))
 
 
