@@ -65,7 +65,7 @@ def apart_from_earlier(ax: Axes, curves: Sequence[Curve], run: str = "") -> Iter
     for curve in curves:
         if to_hex(curve.look["color"]) in taken:
             curve = curve._replace(look=look(next(spare) + turn))
-        origin = curve.name, fixed_setting(curve.points), plain(run)
+        origin = curve.name, fixed_setting(curve.points, in_full=True), plain(run)
         namesakes = [line for line in earlier if _ORIGINS.get(line, [None])[0] == curve.name]
         if namesakes:
             *others, name = _told_apart([*(_ORIGINS[line] for line in namesakes), origin])

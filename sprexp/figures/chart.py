@@ -18,9 +18,10 @@ from sprexp.errors import InputError, suggest
 from sprexp.figures.curves import Curve, draw_curves, draw_points
 from sprexp.figures.formulas import with_formulas
 from sprexp.figures.frame import Size, add_heading, add_legends, grid_of, heading_of
-from sprexp.figures.layout import Panel, x_axis
+from sprexp.figures.layout import Panel, columns_for, x_axis
 from sprexp.figures.prediction import draw_predictions
 from sprexp.figures.scales import ERRORS, is_logarithmic, spans_decades
+from sprexp.figures.selection import share_attrs
 from sprexp.figures.style import PAGE_INCHES
 from sprexp.figures.wording import as_written, names_of, shared_series, wrapped
 from sprexp.store.run import Run
@@ -36,10 +37,7 @@ class Chart(NamedTuple):
     metric: str
     stat: str
     remarks: list[str]  # for the heading
-
-    @property
-    def is_one_point(self) -> bool:
-        return self.x not in PROGRESS and not varied(self.table) and is_constant(self.table[self.x])
+    is_one_point: bool = False
 
 
 def chart_of(
@@ -59,7 +57,7 @@ def chart_of(
             table = (
                 with_formulas(table, axis) if axis in AXES and AXES[axis].takes_formulas else table
             )
-    return Chart(table, x, metric, stat, remarks)
+    return Chart(table, x, metric, stat, remarks, not varied(table) and is_constant(table[x]))
 
 
 def along_parameter(table: pd.DataFrame, x: str) -> pd.DataFrame:
@@ -76,6 +74,7 @@ def along_parameter(table: pd.DataFrame, x: str) -> pd.DataFrame:
     ]
     table = along(table.assign(**{_ENTRY: table[kind]}), x)
     table.attrs["cast"] = cast
+    share_attrs(table)
     return table
 
 
@@ -119,15 +118,14 @@ def _remarks(rows: pd.DataFrame, summary: pd.DataFrame, metric: str) -> list[str
     if metric == "success":
         level = success_level(rows)
         remarks = [f"recovered: error < {level:g}"]
-        remarks += ["WHICH THE NOISE CAN PUT OUT OF REACH"] * bool(noise_note(summary, level))
+        remarks += ["which noise can put out of reach"] * bool(noise_note(summary, level))
     elif metric in RATES:
         remarks = [f"leak ≤ {leak_level(rows):g}"]
     if metric in ("success", "final_error") and summary["diverged"].any():
         series = series_of(summary)
         counts = [select(summary, s)["diverged"].sum() for s in series]
-        each = [
-            f"{name} ({n})" for name, n in zip(names_of(summary, series), counts, strict=True) if n
-        ]
+        worst = sorted(zip(names_of(summary, series), counts, strict=True), key=lambda p: -p[1])
+        each = [f"{name} ({count})" for name, count in worst if count]
         remarks += [f"diverged: {each[0]}", *each[1:3], "and others" * bool(each[3:])]
     return remarks
 
@@ -175,7 +173,8 @@ def figure_of(
 ) -> tuple[Figure, list[str]]:
     """A figure with its heading and legend, and the theory's notes."""
     count, width = len(shown[0].curves), size and size[0]
-    figure, axes = grid_of(len(shown), min(0.2 * count, 40) - 1.7 if chart.is_one_point else 0)
+    extra_height = min(0.2 * count, 40) - 1.7 if chart.is_one_point else 0
+    figure, axes = grid_of(len(shown), extra_height, columns_for(shown))
     is_crowded = len(shown) == 1 and count > _CROWDED and not chart.is_one_point
     if is_crowded and (width or PAGE_INCHES) > 5:
         figure.set_size_inches(PAGE_INCHES, 3.6)

@@ -6,23 +6,23 @@ import pandas as pd
 
 from sprexp.analysis.grid import group_numbers, point_axes
 from sprexp.analysis.rows import metric_values, success_level
+from sprexp.analysis.series import series_of
 from sprexp.analysis.traces import PROGRESS, has_times
 from sprexp.figures.chart import budget_chart, convergence_chart, figure_of, fill, heading, share_y
 from sprexp.figures.frame import MOST_PANELS, Picture, add_heading, add_legends, grid_of
-from sprexp.figures.layout import few_points, panels
+from sprexp.figures.layout import family_count, few_points, panels
 from sprexp.store.run import Run
 
 _MOST_POINTS = 4
+_MOST_RIVALS = 28  # a run with more series tunes them, and is read against its parameters
 _ONE_AT_A_TIME = " 'sprexp plot RUN -o FILE --where AXIS=VALUE' draws any other."
 
 
 def convergence_figures(run: Run) -> Iterator[Picture]:
     """A row of two panels for each grid point: against iterations, and against seconds."""
-    if run.traces.empty:
+    if run.traces.empty or (traced := _traced(run)).empty:
         return
-    rows, left_out = few_points(_traced(run), _MOST_POINTS)
-    if rows.empty:
-        return
+    rows, left_out = _points_that_fit(traced, MOST_PANELS // 2)
     charts = [convergence_chart(rows, run.traces, x) for x in PROGRESS]
     pairs = list(zip(*(panels(chart.table, chart.x) for chart in charts), strict=True))
     most = MOST_PANELS // 2
@@ -41,6 +41,10 @@ def convergence_figures(run: Run) -> Iterator[Picture]:
         yield Picture(f"{run.name}_convergence" + f"_{page}" * (page > 1), caption, figure)
 
 
+def _points_that_fit(rows: pd.DataFrame, panels: int) -> tuple[pd.DataFrame, str]:
+    return few_points(rows, min(max(panels // family_count(rows), 1), _MOST_POINTS))
+
+
 def _traced(run: Run) -> pd.DataFrame:
     """The rows at the grid points that have traces."""
     axes = point_axes(run.rows)
@@ -56,9 +60,9 @@ def budget_figures(run: Run) -> Iterator[Picture]:
     points = group_numbers(run.rows, point_axes(run.rows))[0]
     best = metric_values(run.rows, "success").groupby(points).transform("max")
     rows = run.rows[(best == 1) & run.rows["final_error"].notna()]
-    if rows.empty:
+    if rows.empty or len(series_of(rows)) > _MOST_RIVALS:
         return
-    rows, left_out = few_points(rows, _MOST_POINTS)
+    rows, left_out = _points_that_fit(rows, MOST_PANELS)
     chart = budget_chart(rows)
     every = panels(chart.table, chart.x)
     caption = (

@@ -45,14 +45,16 @@ def draw_curves(
     everything.attrs = curves[0].points.attrs
     if log is None:
         log = ax.get_yscale() == "log" or is_logarithmic(everything, metric, stat)
-    if everything[x].dtype.kind in "iuf":
-        _draw_lines(
-            ax, curves, x, everything[x].dropna(), log, x in PROGRESS and metric == "success"
-        )
+    values = everything[x].dropna()
+    ax.set_xlabel(axis_name(x))
+    if values.empty:
+        _draw_lines(ax, curves, x, pd.Series([0, 1]), log, False)
+        ax.set(xticks=[], xlabel=f"{axis_name(x)}: not swept")
+    elif values.dtype.kind in "iuf":
+        _draw_lines(ax, curves, x, values, log, x in PROGRESS and metric == "success")
         scale_x(ax, x)
     else:
         _draw_groups(ax, curves, x, everything, log)
-    ax.set_xlabel(axis_name(x))
     if metric:
         is_course = x in PROGRESS and metric != "success"
         ax.set_ylabel(
@@ -141,6 +143,9 @@ def _draw_groups(ax: Axes, curves: Sequence[Curve], x: str, table: pd.DataFrame,
     ticks += [name for name in names.values() if name not in ticks]
     gap, earlier = min(0.16, 0.7 / len(curves)), len(ax.lines)
     for place, (name, points, look) in enumerate(curves):
+        if points[x].isna().all():
+            _draw_lines(ax, [curves[place]], x, pd.Series([-0.5, len(ticks) - 0.5]), log, False)
+            continue
         points = points.dropna(subset=x)
         shift = gap * (place - (len(curves) - 1) / 2) + 0.05 * bool(earlier)
         along = np.array([ticks.index(names[word]) + shift for word in points[x]])

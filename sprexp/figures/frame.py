@@ -14,6 +14,7 @@ from sprexp.figures.wording import fixed_setting, inches, trials_text, wrapped
 Size = tuple[float, float]
 
 MOST_PANELS = 12  # in one figure
+_ROW = (2.4, 1.95)  # inches for a row of panels, and for one of a dense grid
 _LINE, _HANDLE = 0.16, 0.54  # inches: a line of text, and what a legend's entry has beside its text
 
 
@@ -29,7 +30,11 @@ def grid_of(
 ) -> tuple[Figure, list[Axes]]:
     columns = columns or (count if count <= 3 else 2 if count == 4 else 3)
     rows = -(-count // columns)
-    size = (COLUMN_INCHES, 2.55) if count == 1 else (PAGE_INCHES, 2.4 * rows + 0.15)
+    size = (
+        (COLUMN_INCHES, 2.55)
+        if count == 1
+        else (PAGE_INCHES, _ROW[columns > 2 and rows > 1] * rows + 0.15)
+    )
     figure = Figure(figsize=(size[0], size[1] + extra_height), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
@@ -49,10 +54,13 @@ def add_legends(figure: Figure, axes: list[Axes], beside: bool = False) -> None:
     """One legend outside, where it hides nothing; one a panel where a look means two things."""
     entries: dict[str, Any] = {}
     meanings = set()
-    for ax in axes:
-        for handle, name in zip(*ax.get_legend_handles_labels(), strict=True):
-            entries.setdefault(name, handle)
-            meanings.add((name, look_of(handle)))
+    found = [pair for ax in axes for pair in zip(*ax.get_legend_handles_labels(), strict=True)]
+    marked = {(name, look_of(line)[0]) for line, name in found if look_of(line)[1] != "none"}
+    for line, name in found:
+        colour, marker = look_of(line)
+        if marker != "none" or (name, colour) not in marked:  # else the level of a known series
+            entries.setdefault(name, line)
+            meanings.add((name, (colour, marker)))
     if axes[1:] and not len(meanings) == len(entries) == len({look for _, look in meanings}):
         for ax in axes:
             ax.legend(fontsize=6.5, frameon=True, edgecolor="none")

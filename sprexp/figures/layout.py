@@ -1,5 +1,7 @@
 """Deciding what goes along x, which curves share a panel, and how each looks."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +15,8 @@ from sprexp.analysis.grid import (
     swept_parameters,
     varied,
 )
-from sprexp.analysis.series import Labels, select, series_of
-from sprexp.axes import AXES
+from sprexp.analysis.series import Labels, labels_in, select, series_of
+from sprexp.axes import AXES, LAWS
 from sprexp.figures.curves import Curve, in_order
 from sprexp.figures.formulas import BY_FORMULA
 from sprexp.figures.looks import (
@@ -36,6 +38,7 @@ _CROWDED = 6  # more series than this are split, if they have a natural grouping
 class Panel(NamedTuple):
     title: str
     curves: list[Curve]
+    row: str = ""  # panels of one row show the same series
 
 
 def numeric_axes(table: pd.DataFrame) -> dict[str, int]:
@@ -52,7 +55,10 @@ def _count(table: pd.DataFrame, axis: str) -> int:
 
 def x_axis(table: pd.DataFrame) -> str:
     """m, unless it has hardly any values. A sweep over noise is read against SNR."""
-    counts = {axis: count for axis, count in numeric_axes(table).items() if count > 1}
+    partial = [name for name in parameters_of(table, LAWS) if table[name].isna().any()]
+    counts = {
+        a: count for a, count in numeric_axes(table).items() if count > 1 and a not in partial
+    }
     if counts.get("snr_db", 0) >= max(2, min(counts.get("m", 0), 4)):
         return "snr_db"
     if counts.get("m", 0) > 2:
@@ -139,13 +145,22 @@ def panels(table: pd.DataFrame, x: str) -> list[Panel]:
             for s, title in zip(series, names_of(table, series), strict=True)
         ]
     return [
-        Panel(
-            joined([title, setting_text(setting, table)]), one_panel(_only(part, shown), x, family)
-        )
-        for setting, part in others
-        for title, family in _families(table, series, cast)
-        if (shown := [s for s in series_of(part) if s in family])
+        Panel(joined([name, setting_text(at, table)]), one_panel(own, x, family), name)
+        for name, family in _families(table, series, cast)
+        for at, part in others
+        if len(own := _only(part, family))
     ]
+
+
+def columns_for(shown: Sequence[Panel]) -> int | None:
+    """As many as give each family of series a row, if they fit."""
+    sizes = set(Counter(panel.row for panel in shown).values())
+    return sizes.pop() if len(sizes) == 1 and 1 < max(sizes) < min(len(shown), 5) else None
+
+
+def family_count(table: pd.DataFrame) -> int:
+    """The panels that one grid point takes."""
+    return len(_families(table, series_of(table), cast_of(table)))
 
 
 def _families(
@@ -154,15 +169,19 @@ def _families(
     """Groups small enough for a panel: by solver or initializer where those cross the rest."""
     groups = [("", cast)]
     for kind in ("solver", "initializer") if len(series) > _CROWDED else ():
-        split: dict[str, list[Labels]] = {}
-        for s in cast:
-            split.setdefault(getattr(s, kind) or "", []).append(s)
+        split = _split(cast, kind)
         rests = {frozenset(s._replace(**{kind: None}) for s in own) for own in split.values()}
         if len(split) > 1 and len(rests) == 1 and len(cast) > len(split):
             groups = [(entry_name(table, kind, label), own) for label, own in split.items()]
             break
     if len(series) <= MOST_CURVES:
         return groups
+    if len(groups) == 1:  # nothing crosses: a panel for each sweep, or else for each solver
+        splits = (_split(cast, "solver", by_sweep) for by_sweep in (True, False))
+        for split in (one for one in splits if 1 < len(one) <= len(cast) / 2):
+            groups = [(entry_name(table, "solver", label), own) for label, own in split.items()]
+            if max(map(len, split.values())) <= MOST_CURVES:
+                break
     families = []
     for name, members in groups:
         size = -(-len(members) // -(-len(members) // MOST_CURVES))
@@ -170,8 +189,16 @@ def _families(
     return families
 
 
+def _split(cast: list[Labels], kind: str, by_sweep: bool = False) -> dict[str, list[Labels]]:
+    split: dict[str, list[Labels]] = {}
+    for s in cast:
+        label = getattr(s, kind) or ""
+        split.setdefault(SWEPT_VALUES.sub("", label) if by_sweep else label, []).append(s)
+    return split
+
+
 def _only(table: pd.DataFrame, series: list[Labels]) -> pd.DataFrame:
-    return pd.concat([select(table, s) for s in series])
+    return table[[s in series for s in labels_in(table)]]
 
 
 def few_points(rows: pd.DataFrame, most: int) -> tuple[pd.DataFrame, str]:

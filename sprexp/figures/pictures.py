@@ -29,7 +29,7 @@ def psnr(truth: Array, estimate: Array) -> float:
 
 
 def picture_figures(run: Run) -> Iterator[Picture]:
-    if not hasattr(run, "pictures") or run.pictures.empty:
+    if run.pictures.empty:
         return
     keys = [*key_columns(run.pictures), "seed", "trial"]
     solves = run.rows.assign(diverged=is_diverged(run.rows))

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sprexp.analysis.grid import varied
+from sprexp.analysis.grid import parameters_of, varied
 from sprexp.analysis.rows import RATES, choose_metric, leak_level, metrics_of, success_level
 from sprexp.analysis.series import select, series_of
 from sprexp.analysis.summary import metric_summary
 from sprexp.analysis.threshold import TARGETS
+from sprexp.axes import SERIES
 from sprexp.figures.chart import Chart, along_parameter, chart_of, figure_of
 from sprexp.figures.course_figures import budget_figures, convergence_figures
 from sprexp.figures.frame import MOST_PANELS, Picture, add_heading, grid_of, heading_of
 from sprexp.figures.layout import Panel, numeric_axes, one_panel, other_axes, panels, settings
+from sprexp.figures.looks import MOST_CURVES
 from sprexp.figures.phase_map import contour_name, draw_phase_map, plane_of
 from sprexp.figures.pictures import picture_figures
 from sprexp.figures.wording import joined, metric_name, names_of, setting_text
@@ -41,13 +43,15 @@ def run_figures(run: Run, predict: bool) -> Iterator[Picture]:
         yield from convergence_figures(run)
     plane = plane_of(summary, _MAP_FROM)
     maps = _map_figures(run, summary, main, *plane) if plane else iter(())
-    if plane == ("m", "k") and summary["k"].nunique() > _MAP_FROM:
+    counts = numeric_axes(summary)
+    if plane == ("m", "k") and min(counts["m"], counts["k"]) > _MAP_FROM:
         yield from maps
-    yield from _curve_figures(run, first, main, predict)
-    for axis, count in numeric_axes(summary).items():
-        if count > 2 and axis != first.x and axis not in ("n", "k"):
-            chart = chart_of(run.rows, main, axis)
-            yield from _curve_figures(run, chart, f"{main}_by_{axis}", predict)
+    axes = [first.x, *(a for a, n in counts.items() if n > 2 and a not in (first.x, "n", "k"))]
+    if len(series_of(summary)) > MOST_CURVES:  # a tuning run is read against its parameters
+        axes.sort(key=lambda axis: axis not in parameters_of(summary, SERIES))
+    for axis in axes:
+        chart = first if axis == first.x else chart_of(run.rows, main, axis)
+        yield from _curve_figures(run, chart, main + f"_by_{axis}" * (axis != first.x), predict)
     yield from maps
     if not first.is_one_point:
         yield from convergence_figures(run)
@@ -97,6 +101,8 @@ def _map_figures(run: Run, summary: pd.DataFrame, metric: str, x: str, y: str) -
     summary = along_parameter(along_parameter(summary, x), y).dropna(subset=[x, y])
     if metric not in TARGETS or summary.empty:
         return
+    if summary.groupby(y)[x].nunique().max() < min(_MAP_FROM, summary[x].nunique()):
+        return  # formulas scatter the points, and too few share a row
     series = series_of(summary)
     maps = [
         (joined([name, setting_text(setting, summary)]), part)

@@ -22,18 +22,21 @@ ERRORS = ("init_error", "final_error")
 _LONG_COURSE = 60  # iterations: past this, a linear axis would hide the quick solvers
 
 
+def _is_noisy(table: pd.DataFrame) -> bool:
+    return "snr_db" in table and bool(table["snr_db"].notna().any())
+
+
 def spans_decades(table: pd.DataFrame, high: float, low: float) -> bool:
     """Under noise, errors fall in proportion to it, which a log scale shows from a tenfold on."""
-    return bool(high > (10 if table["snr_db"].notna().any() else 100) * low)
+    return bool(high > (10 if _is_noisy(table) else 100) * low)
 
 
 def is_logarithmic(table: pd.DataFrame, metric: str | None, stat: str) -> bool:
     low, high = table["centre"].min(), table["centre"].max()
     if metric in ERRORS:
-        is_noisy = table["snr_db"].notna().any()
         if stat == "median":
             return spans_decades(table, max(high, table.get("mean", table["centre"]).max()), low)
-        return bool(is_noisy and spans_decades(table, high, low))
+        return _is_noisy(table) and spans_decades(table, high, low)
     if metric is None or metric in RISING or not low > 0:
         return False
     return metric in ("seconds", "init_seconds", "plugin_gap") or bool(high > 30 * low)
@@ -57,8 +60,16 @@ def scale_x(ax: Axes, x: str) -> None:
     values = _drawn(ax, "x")
     if x == "seconds":
         ax.set_xscale("log")
+        if values[-1] < 100 * values[0]:  # too few powers of ten to read a scale from
+            ax.set_xlim(values[0] / 1.6, values[-1] * 1.6)
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 3), numticks=12))
+            ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+            ax.xaxis.set_minor_formatter(NullFormatter())
     elif x == "iteration" and values[-1] > _LONG_COURSE:
         ax.set_xscale("symlog", linthresh=1, linscale=0.3, subs=range(2, 10))
+        ax.xaxis.set_major_locator(
+            FixedLocator([0, *10 ** np.arange(np.log10(values[-1]) // 1 + 1)])
+        )
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         ax.set_xlim(0, 1.15 * values[-1])
     elif x != "snr_db" and is_geometric(values):

@@ -34,6 +34,18 @@ class Selection(NamedTuple):
         return pd.concat(found, ignore_index=True)
 
 
+class _Shared(list[Any]):
+    def __deepcopy__(self, memo: Any) -> "_Shared":
+        return self
+
+
+def share_attrs(table: pd.DataFrame) -> None:
+    """pandas copies `attrs` at every step, which for a long list of series outweighs the step."""
+    table.attrs |= {
+        key: _Shared(table.attrs[key]) for key in ("series", "cast") if key in table.attrs
+    }
+
+
 def selected(
     source: Source, only: str | Sequence[str] | None = None, where: Mapping[str, Any] | None = None
 ) -> Selection:
@@ -46,6 +58,7 @@ def selected(
         for axis, values in attrs.get("listed", {}).items():
             listed[axis] = list(dict.fromkeys([*listed.get(axis, []), *values]))
     rows.attrs["listed"] = listed
+    share_attrs(rows)
     for name, wanted in (where or {}).items():
         rows = _at(rows, name, wanted)
     if only is not None and len(rows):

@@ -118,8 +118,8 @@ def _phrase(table: pd.DataFrame, axis: str, value: Any) -> str:
     return f"{_SYMBOLS.get(axis, axis.rpartition('.')[2])} = {text}"
 
 
-def fixed_setting(table: pd.DataFrame) -> list[str]:
-    """A phrase for each thing that is the same throughout the table."""
+def fixed_setting(table: pd.DataFrame, in_full: bool = False) -> list[str]:
+    """A phrase for each thing that is the same throughout. Defaults are said only `in_full`."""
     first, phrases = table.iloc[0], []
     unsaid = {
         "noise": table["snr_db"].isna().all(),
@@ -130,7 +130,10 @@ def fixed_setting(table: pd.DataFrame) -> list[str]:
         if axis not in table or unsaid.get(axis):
             continue
         if is_constant(table[axis]):
-            phrases.append(_phrase(table, axis, first[axis]) + _parameters(table, axis))
+            parameters = _parameters(table, axis)
+            is_default = pd.isna(first[axis]) or first[axis] == AXES[axis].default
+            if in_full or parameters or not is_default:
+                phrases.append(_phrase(table, axis, first[axis]) + parameters)
         elif formula := shared_formula(table, axis):
             phrases.append(_phrase(table, axis, formula))
     return phrases

@@ -15,6 +15,7 @@ from sprexp.figures.files import encoded, watching
 from sprexp.figures.frame import Picture
 from sprexp.figures.run_figures import run_figures
 from sprexp.figures.scaling_figures import scaling_figures
+from sprexp.figures.selection import share_attrs
 from sprexp.figures.style import COLUMN_INCHES, style
 from sprexp.files import replacing, write_text
 from sprexp.paper.check import check
@@ -118,6 +119,7 @@ def _may_exist(path: Path) -> bool:
 
 
 def _section(run: Run, files: Files, predict: bool) -> Section:
+    share_attrs(run.rows)
     notes = run.caveats + (result_notes(summarize(run), run.manifest) if len(run.rows) else [])
     section = Section(run, notes)
     if predict and run.rows["design"].isna().all():
