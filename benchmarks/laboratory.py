@@ -103,11 +103,13 @@ def zero_columns(rng):
     return measured(rng, A, x, word="all zero")
 
 
-def correlated(rng):
+def correlated(rng, noise=0.0, **expected):
     A = gaussian(rng, 128, 256)
     for j in range(1, 256):
         A[:, j] = 0.99 * A[:, j - 1] + (1 - 0.99**2) ** 0.5 * A[:, j]
-    return measured(rng, A, word="correlated")
+    made = measured(rng, A, word="correlated", **expected)
+    made.y += noise * rng.standard_normal(128)
+    return made
 
 
 def correlated_pairs(rng):
@@ -158,6 +160,7 @@ CASES = {
     "oversampled DFT, 30 dB": dft(partial=False, noise=0.03),
     "zero columns": zero_columns,
     "all neighbours at 0.99": correlated,
+    "all neighbours at 0.99, 20 dB": lambda rng: correlated(rng, noise=0.1, error=0.1),
     "pairs at 0.99": correlated_pairs,
     "Poisson, 10 counts": spoilt(lambda rng, y: rng.poisson(10 * y) / 10, word="noise", error=0.25),
     "20 dB": spoilt(lambda rng, y: y + 0.1 * rng.standard_normal(128), word="noise", error=0.1),
@@ -250,7 +253,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("section", choices=["cases", "chance", "clean"])
     parser.add_argument("words", nargs="*")
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=20_000, help="the first seed; tune on others")
     parser.add_argument("--seeds", type=int, help="how many")
     given = parser.parse_args()
     count = given.seeds or {"cases": 10, "chance": 1000, "clean": 40}[given.section]

@@ -63,10 +63,10 @@ def _copies(fit: Fit, entries: Array, columns: Array) -> str | None:
     if not found and not has_rival(fit):
         return None
     copies = {"shifted": "a shifted copy", "mirrored": "a mirrored (flipped and conjugated) copy"}
-    which = " or ".join(copies[kind] for kind in sorted(found)) or "a shifted or mirrored copy"
+    which = copies[found.pop()] if len(found) == 1 else "a shifted or mirrored copy"
     return (
-        f"x is not unique: under this A, as under a Fourier transform, {which} of it gives the same y. "
-        "The estimate may be any of them; more masks would tell them apart."
+        f"x is not unique: under this A, as under a Fourier transform, {which} of it gives the "
+        "same y. The estimate may be any of them; more masks would tell them apart."
     )
 
 

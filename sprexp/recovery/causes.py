@@ -47,24 +47,28 @@ def usual_causes(fit: Fit, request: Request) -> list[str]:
     blind = Fit(problem, np.zeros_like(fit.z), np.ones(problem.m, bool))
     spread = problem.y.std() / np.abs(problem.y).mean() / (1 if fit.is_complex else 2**0.5)
     correlation = _correlation(fit)
+    is_short = bool(request.k) and problem.m < needed
+    is_uneven = problem.gains.max() > 10 * problem.gains.min()
     causes = [
         (correlation > 0.9, f"columns of A are correlated, at up to {correlation:.3f}"),
         (problem.is_orthogonal, f"A is of Fourier type, where the search is hard: {_FOURIER}"),
         (is_far_from_gaussian(problem), "A is far from Gaussian, which the method assumes"),
-        (problem.m < needed and bool(request.k), too_few),
+        (is_short, too_few),
+        (is_uneven, "rows of very unequal strength, of which the dim ones hold only noise"),
         (spread > 1.4 if request.magnitudes else spread < 0.72, _scale_cause(request)),
         (suspect_background(blind) is not None, "a background that varies, or drowns the signal"),
         (suspect_readings(blind) is not None, "hot or dead pixels, too many to set aside"),
-        (problem.is_uneven, "rows of very unequal strength, of which the dim ones hold only noise"),
     ]
     seen = [f"{text} (the data suggest this)" for is_seen, text in causes if is_seen]
-    possible = [too_few] * (not causes[3][0]) + [
+    possible = [
         f"k too small: x may have more than {request.k} nonzero entries"
         if request.k
         else "x is not sparse in the basis of A's columns",
+        "y does not belong to A: check the order of its values",
         "too much noise",
-        "y does not belong to A: check the order of its values, and whether A is conjugated",
     ]
+    if not is_short:
+        possible.insert(len(possible) if problem.m > 1.3 * needed and request.k else 0, too_few)
     return seen + possible
 
 

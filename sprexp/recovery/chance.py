@@ -8,6 +8,7 @@ from sprexp.arrays import Array
 from sprexp.recovery.fit import Fit
 
 _ODDS = math.log(1e4)
+_NARROW = 25  # nats
 # The largest entries of x alone can just beat chance, with the others passing for noise. So a fit
 # that leaves this share of the readings' variance must beat it by this many nats more.
 _LOOSE, _LOOSE_MARGIN = 0.35, 50
@@ -15,6 +16,11 @@ _LOOSE, _LOOSE_MARGIN = 0.35, 50
 
 def beats_chance(fit: Fit) -> bool:
     return evidence(fit) > 0
+
+
+def is_narrow(fit: Fit) -> bool:
+    """With so little to spare, the largest entries may be right and the others pass for noise."""
+    return not fit.is_exact and evidence(fit) < _NARROW
 
 
 def evidence(fit: Fit) -> float:

@@ -13,7 +13,7 @@ from sprexp.errors import InputError, suggest
 from sprexp.methods.sparse import embed, hard_threshold
 from sprexp.recovery.ambiguity import ambiguities
 from sprexp.recovery.causes import shown_causes, usual_causes
-from sprexp.recovery.chance import beats_chance
+from sprexp.recovery.chance import beats_chance, is_narrow
 from sprexp.recovery.explanations import corrections, with_power
 from sprexp.recovery.fit import EXACT, Fit
 from sprexp.recovery.preparing import problems_of
@@ -132,6 +132,11 @@ def _verdict(fit: Fit, shown: list[str], tolerance: float | None) -> tuple[list[
             "noise larger than the tolerance allows: the fit is far better than chance, at an SNR "
             f"of {_snr_db(fit):.0f} dB. Raise --tolerance above {fit.residual:.2g}, or leave it out"
         ], notes
+    if is_narrow(fit):
+        notes.append(
+            "The fit beats chance only narrowly: there are too few measurements for this much "
+            "misfit. The largest entries of x are probably right, and others may be missing."
+        )
     if shown:
         return [], notes + [f"The fit is not exact; {cause}." for cause in shown]
     return [], notes if fit.is_exact else [*notes, _noise_note(fit)]

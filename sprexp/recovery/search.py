@@ -14,7 +14,7 @@ from sprexp.methods.driver import drive
 from sprexp.methods.sparse import hard_threshold
 from sprexp.recovery import explanations
 from sprexp.recovery.balance import is_far_from_gaussian
-from sprexp.recovery.chance import beats_chance
+from sprexp.recovery.chance import beats_chance, is_narrow
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.problem import Problem, has_matrix
 from sprexp.recovery.refine import can_refine, refined, settled
@@ -55,12 +55,16 @@ def search(problems: list[Problem], request: Request, show: Callable[[str], None
             return fit
         found_twice = abs(fit.cost - best.cost) < 1
         best = min(best, fit, key=_rank)
-        # Under a Gaussian A, a close fit that beats chance is near x. Others have close wrong fits.
-        is_close = best.residual < _CLOSE and beats_chance(best)
-        if is_close and best.residual <= (request.tolerance or 1):
-            if not is_far_from_gaussian(best.problem) or (found_twice and not is_trapped(best)):
-                break
+        if _is_enough(best, found_twice, request.tolerance):
+            break
     return best
+
+
+def _is_enough(best: Fit, found_twice: bool, tolerance: float | None) -> bool:
+    """Under a Gaussian A, a close fit that beats chance is near x. Others have close wrong fits."""
+    if best.residual > min(_CLOSE, tolerance or 1) or not beats_chance(best) or is_narrow(best):
+        return False
+    return not is_far_from_gaussian(best.problem) or (found_twice and not is_trapped(best))
 
 
 def usual_need(k: int, n: int, is_complex: bool) -> int:

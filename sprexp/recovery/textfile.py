@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -17,17 +18,22 @@ _SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\x1a": None})
 _SPACED_IMAGINARY = re.compile(r"(?<=[\d.]) +([-+]) +(?=[\d.]+(?:[eE][-+]?\d+)?[ij])")  # 1 + 2i
 _PAIR = re.compile(r"\( *([-+.\deE]+) *, *([-+.\deE]+) *\)")  # (1,2)
 _ONE_COMMA = re.compile(r'\s*"?[-+]?\d+(,\d+)?([eE][-+]?\d+)?"?\s*')
+_BRACKETED_REAL = re.compile(r"\([^()ijIJ]*\)")  # to Python 2.5, but to a spreadsheet -2.5
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_NUMBER_LIKE = re.compile(r"[-+(]?\.?\d[-+\d.,eE]*\S?$|#[A-Z/0]+[!?A]$")  # 1.2.3, 7%, #DIV/0!
+# In the place of a number, and so no header: 1.2.3, 7%, n/a, #DIV/0!
+_NUMBER_LIKE = re.compile(r"[-+(]?\.?\d[-+\d.,eE]*\S?$|(?i:n/?a|null)$|#[A-Z/0]+[!?A]$")
 
 
 def read_table(path: Path, tell: Callable[[str], None], lengths: set[int]) -> Array:
     """The numbers, without titles, headers or an index. `lengths` are those that y could have."""
     lines = _lines(path)
     separator = _separator(list(lines.values()), lengths)
-    rows = _without_headers({number: _cells(line, separator) for number, line in lines.items()})
+    rows = {number: _cells(line, separator) for number, line in lines.items()}
+    rows = _without_headers(_without_remarks(rows))
     if not rows:
         raise InputError(f"{path} has no row of numbers. Give a table with one row a line.")
+    if header := [line.strip() for number, line in lines.items() if number < min(rows)]:
+        tell(f"{path}: the numbers begin on line {min(rows)}, after '{shorten(header[-1])}'.")
     rows = _without_labels(rows)
     _check_shape(path, rows, separator)
     table = np.array([_numbers(path, number, cells) for number, cells in rows.items()])
@@ -80,11 +86,26 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _number(cell: str) -> complex | None:
+    if _BRACKETED_REAL.match(cell):
+        return None
     spelt = cell.replace(",", ".").replace("+-", "-").replace("++", "+")
     try:
         return complex(re.sub(r"\*?[iI](?=\)?$)", "j", spelt))
     except ValueError:
         return None
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and _number(cell) is None and not _NUMBER_LIKE.match(cell)
+
+
+def _without_remarks(rows: Rows) -> Rows:
+    """Drop the last columns if they hold words and no number."""
+    width = len(next(reversed(rows.values()), []))
+    while width > 1 and all(_is_word(c[width - 1]) for c in rows.values() if len(c) >= width):
+        width -= 1
+        rows = {number: cells[:width] for number, cells in rows.items()}
+    return rows
 
 
 def _without_headers(rows: Rows) -> Rows:
@@ -96,11 +117,9 @@ def _without_headers(rows: Rows) -> Rows:
     rows = {number: cells for number, cells in rows.items() if cells}
     last = next(reversed(rows.values()), [])
     for number, cells in list(rows.items()):
-        has_empty_corner = not cells[0] and last[0]
-        has_words = any(
-            cell and _number(cell) is None and not _NUMBER_LIKE.match(cell)
-            for cell in cells[len(cells) == len(last) > numbers(last) :]
-        )
+        has_empty_corner = not cells[0] and (last[0].isdigit() or _is_word(last[0]))
+        has_label = len(cells) == len(last) > 1 and _is_word(last[0])
+        has_words = any(map(_is_word, cells[has_label:]))
         is_data = not has_words or 2 * numbers(cells) > max(len(cells), len(last))
         if is_data and not has_empty_corner and not set(cells) <= set("iIjJ"):
             break
@@ -132,10 +151,10 @@ def _check_shape(path: Path, rows: Rows, separator: str) -> None:
 
 
 def _numbers(path: Path, line: int, cells: list[str]) -> Array:
-    try:
-        return np.array(cells, complex)
-    except ValueError:
-        values = [_number(cell) for cell in cells]
+    if not _BRACKETED_REAL.search(" ".join(cells)):
+        with suppress(ValueError):  # the usual spellings are read in one call
+            return np.array(cells, complex)
+    values = [_number(cell) for cell in cells]
     if None in values:
         column = values.index(None)
         raise InputError(

@@ -158,6 +158,7 @@ READINGS = {
     "pandas": pd.Series(Y).to_csv(),
     "pandas without index": pd.Series(Y).to_csv(index=False),
     "pixel and value": "pixel,I\n" + "".join(f"{i},{v}\n" for i, v in enumerate(Y.tolist(), 1)),
+    "remarks": "I,state\n" + "".join(f"{v},checked\n" for v in Y.tolist()),
     "decimal commas": "I\n" + savetxt(Y).replace(".", ","),
     "frame": savetxt(Y.reshape(5, 8), delimiter="\t"),
 }
@@ -186,6 +187,10 @@ def test_readings_as_text(form):
         ("1.5\n#DIV/0!\n2\n", "line 2, value 1: '#DIV/0!'"),
         ("1.2.3\n4\n", "line 1, value 1"),
         ("1,234\t12\n987\t5\n", "thousands or decimals"),
+        ("1.5,(2.5)\n3,4\n", "line 1, value 2: '(2.5)'"),
+        ("I\nn/a\n2.5\n", "line 2, value 1: 'n/a'"),
+        ("a,b\n,1.5\n2.5,3.5\n", "line 2, value 1"),
+        ('I\n"1,371.5"\n"1,200.5"\n', "line 2, value 1: '1,371.5'"),
         ("only words\n", "no row of numbers"),
         ("", "no row of numbers"),
     ],
