@@ -27,6 +27,7 @@ MOVED = {
     "sprexp.engine.cluster": "sprexp.engine.workers.released",
     "sprexp.engine.pool": "sprexp.engine.workers.released",
     "sprexp.engine.worker": "sprexp.engine.workers.released",
+    "sprexp.store.rows": "sprexp.store.released",
     "sprexp.config.choices": "sprexp.config.series",
     "sprexp.model.measurements": "sprexp.measurements",
     "sprexp.model.sensing": "sprexp.operators.sensing",

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from sprexp.cli.output import aligned, json_option, print_json, tell
-from sprexp.errors import shorten
 
 _FOLDER = click.Path(path_type=Path)
+_MOST_SERIES = 12
 
 
 @click.command(short_help="Say how far runs have come.")
@@ -28,16 +28,26 @@ def status(folder: Path, as_json: bool) -> None:
         "wanted": [f"{run['rows_wanted']:,}" for run in runs],
         "state": list(map(_state, runs)),
         "MB": [f"{run['bytes'] / 1e6:.1f}" for run in runs],
-        "series": [shorten(", ".join(run["series"])) for run in runs],
+        "series": [str(len(run["series"])) for run in runs],
     }
     click.echo(aligned(columns))
+    for run in (run for run in runs if run["series"]):
+        shown, others = run["series"][:_MOST_SERIES], len(run["series"][_MOST_SERIES:])
+        click.echo(f"\n{run['name']}:")
+        click.echo("\n".join(f"  {series}" for series in shown))
+        if others:
+            click.echo(f"  ... and {others} more, which --json lists")
+    tell([problem for run in runs for problem in run["problems"]])
 
 
 def _state(run: dict[str, Any]) -> str:
     state = "running" if run["running"] else "complete" if run["complete"] else "unfinished"
+    if state == "unfinished" and not run["rows"] + run["rows_wanted"]:
+        state = "empty"
     if run["rows_missing"]:
         state += f" ({100 * (run['rows_wanted'] - run['rows_missing']) // run['rows_wanted']}%)"
-    return state + f", shard {run['shard']}" * bool(run["shard"]) + ", damaged" * run["damaged"]
+    state += f", shard {run['shard']}" if run["shard"] else ""
+    return state + (", damaged" if run["problems"] else "")
 
 
 @click.command(short_help="Remove series from a run.")
@@ -70,7 +80,8 @@ def rename(run: Path, old: str, new: str) -> None:
     renamed = rename(run.expanduser(), old, new)
     for before, after in renamed.items():
         click.echo(f"{before} is now {after}")
-    tell(["Give the config's entry that label too, or its rows will be computed again."])
+    advice = "Give the config's entry that label too, or its rows will be computed again."
+    tell([advice if renamed else "That is its label already."])
 
 
 @click.command(short_help="Join shards, or other runs.")

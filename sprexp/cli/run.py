@@ -112,7 +112,8 @@ def _print_summary(receipt: "Receipt") -> None:
     from sprexp.tables.text import left_out, means_table
 
     done = f"{receipt.computed:,} new rows in {receipt.seconds:.1f} s"
-    click.echo(f"{receipt.path}: {done if receipt.computed else 'nothing to compute'}")
+    had_work = receipt.computed or receipt.failures
+    click.echo(f"{receipt.path}: {done if had_work else 'nothing to compute'}")
     summary = receipt.summary
     summary.attrs |= attributes(receipt.manifest)
     last = [stage for stage in STAGES if (summary["metric"] == stage).any()][-1:]

@@ -39,9 +39,11 @@ def drop(run: Place, *labels: str | Sequence[str]) -> Path | None:
 def rename(run: Place, old: str, new: str) -> dict[str, str]:
     """Relabel rows, and give the new label of each old one. A sweep keeps its `(step=...)`."""
     old, new = (values.label(Node(label, "rename"), "a label") for label in (old, new))
-    with _opened(run) as (folder, manifest, _):
+    with _opened(run) as (folder, manifest, survey):
         edits: list[Edit] = []
-        for selector in selectors(old, manifest):
+        for selector in selectors(old, manifest, survey.labels["field"]):
+            if "field" in selector:
+                raise InputError(f"'{old}' is a field, and only an entry's label can be renamed.")
             if len(selector) > 1:
                 raise InputError(f"'{old}' is a whole series. Rename one of its labels.")
             [(kind, label)] = selector.items()

@@ -10,6 +10,7 @@ from sprexp.arrays import Array
 from sprexp.config.experiment import Experiment
 from sprexp.engine.jobs import MEASURES, ROW_STATUSES, Outcome
 from sprexp.store.checklist import Checklist
+from sprexp.store.manifest import begun_manifest
 from sprexp.store.schema import Layout, Manifest, PictureLayout
 
 Cell = tuple[int, int, int]  # trial, point and series
@@ -18,7 +19,8 @@ Cell = tuple[int, int, int]  # trial, point and series
 class Ledger(Checklist):
     """The checklist of one experiment. A draw's points are consecutive."""
 
-    def __init__(self, experiment: Experiment, manifest: Manifest) -> None:
+    def __init__(self, experiment: Experiment, manifest: Manifest | None = None) -> None:
+        manifest = manifest or begun_manifest(experiment, None)
         self.experiment, self.points = experiment, experiment.sweep.points
         self._picture_layout = PictureLayout(manifest)
         super().__init__(manifest, [(experiment.sweep.shared.seed, *p) for p in self.points])

@@ -20,10 +20,10 @@ from sprexp.store.lock import is_in_use
 from sprexp.store.manifest import continued, each_once, joined
 from sprexp.store.order import STAGES, key_codes, same_results, tidied
 from sprexp.store.record import read_manifest
-from sprexp.store.rows import windows
 from sprexp.store.run import Run, find_run, load
 from sprexp.store.schema import LAYOUTS, Layout, Manifest
 from sprexp.store.survey import sound_survey
+from sprexp.store.windows import windows
 
 
 class _Source(NamedTuple):
@@ -67,7 +67,8 @@ def _fill(target: RunFolder, sources: list[_Source], manifest: Manifest) -> None
     for source, kind in itertools.product(sources, LAYOUTS):
         if source.folder.files(kind):
             layout = kind(manifest)
-            target.add(map(layout.conform, source.folder.tables(kind(source.manifest))), layout)
+            tables = source.folder.tables(kind(source.manifest))
+            target.add_part(map(layout.conform, tables), layout)
     settle(target, manifest | {"complete": lacks_nothing(target, manifest)})
 
 

@@ -10,13 +10,18 @@ from sprexp.engine.ledger import Ledger
 from sprexp.engine.upkeep import commit, set_aside
 from sprexp.engine.verify import verified
 from sprexp.engine.workforce import Workforce
-from sprexp.store.conflicts import changed_labels, refusal_of, refuse_other_model, widened_labels
+from sprexp.store.conflicts import (
+    changed_labels,
+    refuse_conflicts,
+    refuse_other_model,
+    widened_labels,
+)
 from sprexp.store.edits import Edit, Selector, edited_manifest
 from sprexp.store.folder import RunFolder
 from sprexp.store.manifest import Shard, begun_manifest, note_start
 from sprexp.store.naming import unlisted_words
+from sprexp.store.parquet import Loss
 from sprexp.store.record import read_record
-from sprexp.store.rows import Loss
 from sprexp.store.schema import Layout, Manifest, PictureLayout
 from sprexp.store.survey import Survey
 
@@ -59,10 +64,8 @@ class Opening:
 
     def begin(self) -> None:
         losses = self._survey.losses
-        if (
-            losses or self.ledger.missing.any()
-        ):  # before any row, so that a kill leaves none unaccounted for
-            note_start(self.manifest)
+        if losses or self.ledger.missing.any():
+            note_start(self.manifest)  # before any row, so that a kill leaves none unaccounted for
         if self._is_restored and self._stored:
             self._news.append(f"{self._folder.manifest} was missing or damaged, and is restored.")
         for loss, kept in zip(losses, commit(self._folder, self.manifest, losses), strict=True):
@@ -87,11 +90,9 @@ class Opening:
         if renames := widened_labels(self._earlier, self._survey.labels, experiment):
             news = (f"the stored rows of '{e['old']}' are labelled '{e['new']}'" for e in renames)
             self._adopt(edited_manifest(self._earlier, renames), "; ".join(news) + ".")
-        refuse_other_model(self._earlier, self._survey.labels, experiment, folder.path)
-        changes = changed_labels(self._earlier, self._survey.labels, experiment)
-        if changes and not update:
-            raise refusal_of(changes, experiment, folder.path)
-        if changes:
+        refuse = refuse_other_model if update else refuse_conflicts
+        refuse(self._earlier, self._survey.labels, experiment, folder.path)
+        if changes := changed_labels(self._earlier, self._survey.labels, experiment):
             selectors: list[Selector] = [{kind: label} for kind, label, _ in changes]
             aside = set_aside(folder, self._earlier, selectors)
             drops: list[Edit] = [{"drop": selector} for selector in selectors]

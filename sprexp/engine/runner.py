@@ -123,7 +123,7 @@ class _Runner:
             return self._receipt(current, summary)
         self.opening.begin()
         try:
-            self.folder.fold(self.manifest)  # so that no stored row gives way to a repeat of it
+            self.folder.fold_parts(self.manifest)  # so that no stored row gives way to a repeat of it
             if self.experiment.precision:
                 self.manifest["precision"] = self._compute_to_precision()
             else:
@@ -161,7 +161,7 @@ class _Runner:
         with contextlib.closing(self.pool.compute(tasks)) as results:
             for outcomes in results:
                 for table, layout in self.ledger.enter(outcomes):
-                    self.folder.add([table], layout)
+                    self.folder.add_part([table], layout)
                 for outcome in outcomes:
                     self.planner.learn(outcome)
                     for failure in outcome.failures:
@@ -178,7 +178,7 @@ class _Runner:
         began = time.monotonic()
         if self.unfolded >= _PARTS_BEFORE_FOLDING and began >= self.next_fold:
             with contextlib.suppress(PermissionError):  # a reader blocks it, and it can wait
-                self.folder.fold(self.manifest)
+                self.folder.fold_parts(self.manifest)
             self.unfolded, self.next_fold = 0, began + 50 * (time.monotonic() - began)
 
     def _finish(self, complete: bool) -> pd.DataFrame:

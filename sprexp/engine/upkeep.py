@@ -14,7 +14,7 @@ from sprexp.files import remove
 from sprexp.store.checklist import Checklist
 from sprexp.store.edits import Selector, selected
 from sprexp.store.folder import RunFolder
-from sprexp.store.rows import Loss, sound_groups
+from sprexp.store.parquet import Loss, sound_groups
 from sprexp.store.schema import LAYOUTS, Layout, Manifest
 from sprexp.store.survey import Survey
 
@@ -48,8 +48,9 @@ def commit(folder: RunFolder, manifest: Manifest, losses: Sequence[Loss] = ()) -
 
 def settle(folder: RunFolder, manifest: Manifest) -> pd.DataFrame:
     """Bring every file in line with the manifest, and give the summary."""
-    folder.fold(manifest, always=True)
-    summary = summarize_batches(table.to_pandas() for table in folder.tables(Layout(manifest)))
+    folder.fold_parts(manifest, always=True)
+    tables = folder.tables(Layout(manifest))
+    summary = summarize_batches(table.to_pandas(use_threads=False) for table in tables)
     write_summary(summary, folder.summary)
     folder.write_manifest(manifest)
     return summary
@@ -62,7 +63,7 @@ def set_aside(folder: RunFolder, manifest: Manifest, selectors: Sequence[Selecto
             if paths := folder.files(layout):
                 tables = (table for path in paths for table in sound_groups(path, layout, []))
                 chosen = (t.filter(np.any([selected(t, s) for s in selectors], 0)) for t in tables)
-                aside.add(chosen, layout)
+                aside.add_part(chosen, layout)
         held = Survey(aside, manifest).trimmed(manifest)
         settle(aside, held | {"complete": True, "requests": [], "precision": []})
     return aside.path

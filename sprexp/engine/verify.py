@@ -17,7 +17,7 @@ from sprexp.store.folder import RunFolder
 from sprexp.store.format1 import UNKNOWN, has_unknown_model
 from sprexp.store.manifest import begun_manifest
 from sprexp.store.order import STAGES, same_results
-from sprexp.store.rows import sound_groups
+from sprexp.store.parquet import sound_groups
 from sprexp.store.schema import Manifest
 
 _FEWEST_TRIALS, _MOST_TRIALS, _ROWS = 3, 20, 200
@@ -46,7 +46,9 @@ def verified(
         methods = {key: dict(definitions) for key, definitions in manifest["methods"].items()}
         for kind, choice in unknown:
             if (kind, choice.label) in agreeing:
-                methods[KINDS[kind]][choice.label] = choice.definition()
+                definition = choice.definition()
+                definition.pop("revision", None)  # format 1 had only the first
+                methods[KINDS[kind]][choice.label] = definition
         if agreeing or manifest is stored:
             news = (
                 f"{len(old):,} stored rows were computed again, to see that they are this config's."

@@ -1,8 +1,9 @@
 """Which of the rows that are asked for are stored."""
 
-import contextlib
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 from sprexp.arrays import Array
 from sprexp.axes import POINT, SERIES
 from sprexp.store.folder import RunFolder
-from sprexp.store.rows import sound_groups
+from sprexp.store.parquet import sound_groups, unlocked
 from sprexp.store.schema import CATEGORY, Layout, Manifest, TraceLayout, places_in, typed
 
 
@@ -61,10 +62,12 @@ class Checklist:
         """Mark all that is stored and sound."""
         for layout in (self.layout, self.trace_layout)[: 1 + self._trace]:
             for path in [*folder.parts(layout), folder.file(layout)]:
-                with contextlib.suppress(FileNotFoundError):  # a live run has just folded it
-                    for table in sound_groups(path, layout, []):
-                        self._mark(table, layout)
+                unlocked(partial(self._mark_file, path, layout))
         return self
+
+    def _mark_file(self, path: Path, layout: Layout) -> None:
+        for table in sound_groups(path, layout, []):
+            self._mark(table, layout)
 
     def _mark(self, table: pa.Table, layout: Layout) -> None:
         if layout is self.trace_layout:

@@ -1,6 +1,7 @@
 """Rows of different meaning never mix: what two manifests disagree on, in a user's words."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,14 @@ class Change(NamedTuple):
     kind: str
     label: str
     words: list[str]
+
+
+def refuse_conflicts(stored: Manifest, labels: Labels, experiment: Experiment, path: Path) -> None:
+    """Raise if the experiment would put rows of another meaning beside the stored ones."""
+    labels = defaultdict(set, labels)
+    refuse_other_model(stored, labels, experiment, path)
+    if changes := changed_labels(stored, labels, experiment):
+        raise _refusal_of(changes, experiment, path)
 
 
 def changed_labels(stored: Manifest, labels: Labels, experiment: Experiment) -> list[Change]:
@@ -63,7 +72,7 @@ def refuse_other_model(
     words += differences(shared_keys(stored["model"]), shared_keys(now))
     for axis in ("field", *LAWS):
         listed = [getattr(value, "label", value) for value in experiment.sweep.axes[axis].values]
-        if labels[axis].isdisjoint(listed):
+        if labels[axis] and labels[axis].isdisjoint(listed):
             before = sorted(labels[axis])
             words += differences({axis: _one_or_all(before)}, {axis: _one_or_all(listed)})
             fix += f" To have both in this run, list both in '{axis}'."
@@ -76,7 +85,7 @@ def shared_keys(model: dict[str, Any]) -> dict[str, Any]:
     return {key: model[key] for key in ("sampling", "norm", "plugin_gap")}
 
 
-def refusal_of(changes: list[Change], experiment: Experiment, path: Path) -> InputError:
+def _refusal_of(changes: list[Change], experiment: Experiment, path: Path) -> InputError:
     words = [f"{kind} '{label}': {word}" for kind, label, some in changes for word in some]
     first = "Use --update to set aside and recompute just their rows, or"
     return _refusal(path, experiment, words, first, " or a new label", "")

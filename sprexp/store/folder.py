@@ -13,11 +13,13 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from sprexp.axes import LAWS
 from sprexp.errors import InputError
 from sprexp.files import TEMPORARY_SUFFIX, duplicate, move, remove, temporary_for, write_text
 from sprexp.store import lock
-from sprexp.store.rows import RowFile, is_ours, merged, sound_groups, write_rows
+from sprexp.store.parquet import RowFile, is_ours, sound_groups, write_rows
 from sprexp.store.schema import LAYOUTS, Layout, Manifest
+from sprexp.store.windows import merged
 
 __all__ = ["Manifest", "RunFolder"]
 
@@ -48,19 +50,34 @@ class RunFolder:
     def row_files(self) -> list[Path]:
         return [path for layout in LAYOUTS for path in self.files(layout)]
 
-    def tables(self, layout: Layout) -> Iterator[pa.Table]:
+    def tables(self, schema: Layout | pa.Schema) -> Iterator[pa.Table]:
         """The stored rows, each once, a few trials at a time."""
-        if self.parts(layout):
-            yield from merged(self.files(layout), layout)
-            return
-        for file in map(RowFile, self.files(layout)):
-            yield from (file.read(group, layout) for group in file.groups)
+        if not isinstance(schema, Layout):
+            tables = self.tables(Layout(self.read_manifest()))
+            yield from (table.select(schema.names).cast(schema) for table in tables)
+        elif self.parts(schema):
+            yield from merged(self.files(schema), schema)
+        else:
+            for file in map(RowFile, self.files(schema)):
+                yield from (file.read(group, schema) for group in file.groups)
 
-    def add(self, tables: Iterable[pa.Table], layout: Layout) -> None:
+    def add(self, table: pa.Table) -> None:
+        """Store rows. Those in format 1's columns are of the config's seed and first model."""
+        manifest = self.read_manifest()
+        request = manifest["requests"][0]
+        model = {axis: request["grid"][0][axis][0] for axis in ("field", *LAWS, "outliers")}
+        claimed = Layout(manifest | {"format_1_columns": model | {"seed": request["seed"]}})
+        self.add_part([claimed.conform(table)], Layout(manifest))
+
+    def fold(self, schema: pa.Schema | None = None) -> None:
+        """The columns follow from the manifest, whatever the `schema`."""
+        self.fold_parts(self.read_manifest())
+
+    def add_part(self, tables: Iterable[pa.Table], layout: Layout) -> None:
         self._parts.mkdir(exist_ok=True)
         write_rows(self._parts / f"{layout.part_name}-{uuid.uuid4().hex}.parquet", layout, tables)
 
-    def fold(self, manifest: Manifest, always: bool = False) -> None:
+    def fold_parts(self, manifest: Manifest, always: bool = False) -> None:
         """Move the parts' rows into the main files. A crash midway only leaves rows twice."""
         for layout in (kind(manifest) for kind in LAYOUTS):
             files = self.files(layout)
@@ -80,6 +97,16 @@ class RunFolder:
         kept = self.path / f"{damaged.name}.{uuid.uuid4().hex[:6]}.damaged"
         duplicate(damaged, kept)
         return kept
+
+    def set_aside(self, damaged: Path) -> Path:
+        kept = self.keep_damaged(damaged)
+        remove(damaged)
+        return kept
+
+    def read_manifest(self) -> Manifest:
+        from sprexp.store.record import read_manifest  # which reads this folder's files
+
+        return read_manifest(self)
 
     def write_manifest(self, manifest: Manifest) -> None:
         write_text(self.manifest, json.dumps(manifest, indent=2, ensure_ascii=False) + "\n")

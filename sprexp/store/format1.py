@@ -6,11 +6,11 @@ from typing import Any
 
 from sprexp.axes import KINDS, LAWS, SERIES
 from sprexp.config.experiment import DEFAULT_SUCCESS
-from sprexp.store.rows import DamagedFileError, RowFile
-from sprexp.store.schema import FORMAT_VERSION, Manifest
+from sprexp.store.order import distinct
+from sprexp.store.parquet import DamagedFileError, RowFile
+from sprexp.store.schema import FORMAT_VERSION, POINT, Manifest
 
 UNKNOWN, UNKNOWN_SEED = "unknown", -1
-_AXES = ["n", "k", "m", "snr_db"]
 
 
 def upgraded(manifest: Manifest, files: Sequence[RowFile]) -> Manifest:
@@ -73,7 +73,7 @@ def guessed(name: str, files: Sequence[RowFile]) -> Manifest:
     model = {"seed": UNKNOWN_SEED, "sampling": UNKNOWN, "norm": None, "field": UNKNOWN}
     model |= {"signal": UNKNOWN, "plugin_gap": "plugin_gap" in files[0].names}
     config: dict[str, Any] = {"name": name, "success": DEFAULT_SUCCESS, "precision": None, **model}
-    for axis in _AXES:
+    for axis in POINT:
         config[axis] = sorted(v for (v,) in _distinct(files, [axis]) if v is not None)
     config["trials"] = max((trial for (trial,) in _distinct(files, ["trial"])), default=0) + 1
     config |= {KINDS[kind]: [] for kind in SERIES} | {"plugins": []}
@@ -108,6 +108,5 @@ def _distinct(files: Sequence[RowFile], columns: list[str]) -> list[list[Any]]:
     for file in files:
         for group in file.groups:
             with contextlib.suppress(DamagedFileError):
-                distinct = file.read_raw(group, columns).group_by(columns).aggregate([])
-                found.update(zip(*(distinct[name].to_pylist() for name in columns), strict=True))
+                found |= distinct(file.read_raw(group, columns), columns)
     return list(map(list, found))

@@ -14,6 +14,8 @@ import psutil
 from sprexp.axes import KINDS, LAWS, POINT
 from sprexp.config.experiment import Experiment
 from sprexp.kernels.draws import GENERATOR
+from sprexp.store.conflicts import Labels as Labels
+from sprexp.store.conflicts import refuse_conflicts as refuse_conflicts
 from sprexp.store.schema import FORMAT_VERSION, Manifest
 from sprexp.version import __version__
 

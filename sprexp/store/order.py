@@ -1,5 +1,8 @@
 """Putting rows in the order of their keys, each once."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -40,7 +43,7 @@ def order_of(table: pa.Table, layout: Layout) -> dict[str, Array]:
     return rows
 
 
-def key_codes(table: pa.Table, key: tuple[str, ...]) -> Array:
+def key_codes(table: pa.Table, key: Sequence[str]) -> Array:
     """Numbers that rise with the rows' keys. A column that is constant adds nothing."""
     codes, span = np.zeros(len(table), np.int64), 1
     for name in key:
@@ -55,6 +58,12 @@ def key_codes(table: pa.Table, key: tuple[str, ...]) -> Array:
             codes += ranks[encoded.indices.to_numpy()]
             span *= count
     return codes
+
+
+def distinct(table: pa.Table, columns: list[str]) -> set[tuple[Any, ...]]:
+    """Arrow's `group_by` would do, but its threads may outlive Python."""
+    firsts = np.unique(key_codes(table, columns), return_index=True)[1]
+    return set(zip(*(table[name].take(firsts).to_pylist() for name in columns), strict=True))
 
 
 def tidied(table: pa.Table) -> pa.Table:

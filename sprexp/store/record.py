@@ -11,7 +11,7 @@ from sprexp.files import reading
 from sprexp.store import format1
 from sprexp.store.checklist import asked_of
 from sprexp.store.folder import RunFolder
-from sprexp.store.rows import DamagedFileError, RowFile
+from sprexp.store.parquet import DamagedFileError, RowFile
 from sprexp.store.schema import FORMAT_VERSION, MANIFEST_MARK, Layout, Manifest
 
 _TYPES = {"name": str, "complete": bool, "generation": int, "timing": dict, "history": list}

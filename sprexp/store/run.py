@@ -1,6 +1,5 @@
 """A stored run, opened for reading."""
 
-import contextlib
 import os
 import warnings
 from dataclasses import dataclass
@@ -17,8 +16,8 @@ from sprexp.store.checklist import Checklist
 from sprexp.store.folder import RunFolder
 from sprexp.store.format1 import has_unknown_model
 from sprexp.store.order import order_of, tidied
+from sprexp.store.parquet import Loss, sound_groups, unlocked
 from sprexp.store.record import read_manifest
-from sprexp.store.rows import Loss, sound_groups
 from sprexp.store.schema import Layout, Manifest, PictureLayout, TraceLayout, attributes
 
 
@@ -61,20 +60,28 @@ class Run:
         return bool(self.manifest["complete"]) and not lost and not self.rows.empty
 
     @property
-    def caveats(self) -> list[str]:
-        """What a reader of this run's numbers must be told."""
+    def problems(self) -> list[str]:
+        """What is wrong with its files."""
         notes = [f"{loss}. 'sprexp run' repairs it." for loss in self.losses]
         if has_unknown_model(self.manifest):
-            return [
-                *notes,
+            notes.append(
                 f"{self.path / 'run.json'} is missing or damaged, so the run's seed, model and "
                 "parameters are unknown, and whether it is finished. 'sprexp run' with its config "
-                "checks the rows and restores it.",
-            ]
-        if shard := self.manifest["shard"]:
+                "checks the rows and restores it."
+            )
+        return notes
+
+    @property
+    def caveats(self) -> list[str]:
+        """What a reader of this run's numbers must be told."""
+        notes = self.problems
+        if has_unknown_model(self.manifest):
+            return notes
+        shard, asked = self.manifest["shard"], self.config["trials"]
+        if shard and (trials := self.rows["trial"].nunique()) < asked:
             notes.append(
-                f"The run '{self.name}' is shard {shard[0]}/{shard[1]}, with one trial in "
-                f"{shard[1]}. 'sprexp merge' joins it with the others."
+                f"The run '{self.name}' is shard {shard[0]}/{shard[1]}, with {trials:,} of "
+                f"{asked:,} trials. 'sprexp merge' joins it with the others."
             )
         if not self.complete:
             notes.append(
@@ -125,9 +132,12 @@ def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[L
     tables: list[pa.Table] = []
     losses: list[Loss] = []
     parts = folder.parts(layout)
+
+    def groups_of(path: Path) -> list[pa.Table]:
+        return unlocked(lambda: list(sound_groups(path, layout, losses))) or []
+
     for path in [*parts, folder.file(layout)]:  # a part that a live run folds away is in the last
-        with contextlib.suppress(FileNotFoundError):
-            tables[:0] = sound_groups(path, layout, losses)
+        tables[:0] = groups_of(path)
     table = tidied(pa.concat_tables(tables or [layout.schema.empty_table()]))
     del tables
     order = order_of(table, layout) if parts or layout.manifest["edits"] else {}
@@ -161,8 +171,8 @@ def find_runs(path: str | os.PathLike[str]) -> list[Path]:
         return found
     usual = Path("results") / folder.stem
     hint = f"Did you mean {usual}?" if RunFolder(usual).is_run() else ""
+    example = ", or run a config first" if folder == Path("results") else ", such as results"
     problem = "holds no run" if folder.is_dir() else "is not a folder of results"
     raise InputError(
-        f"{folder} {problem}. "
-        + (hint or "Give the folder that 'sprexp run' wrote, such as results.")
+        f"{folder} {problem}. " + (hint or f"Give the folder that 'sprexp run' wrote{example}.")
     )

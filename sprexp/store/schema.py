@@ -17,12 +17,11 @@ __all__ = ["FORMAT_VERSION", "KEY", "MARK", "POINT", "SERIES", "Layout", "Manife
 FORMAT_VERSION = 2
 MARK, MANIFEST_MARK, EDITS_MARK = b"sprexp", b"manifest", b"edits"  # keys of Parquet metadata
 
-KEY: tuple[str, ...] = ("trial", "seed", *AXES, *SERIES)
-POINT = ["n", "k", "m", "snr_db"]
+KEY = ["trial", "seed", *AXES, *SERIES]
+POINT = ["n", "k", "m", "snr_db"]  # the axes that format 1 has
 Field = tuple[str, pa.DataType]
 CATEGORY = pa.dictionary(pa.int32(), pa.string())  # a categorical in pandas
 _AXIS_TYPES = {int: pa.int64(), float: pa.float64(), str: CATEGORY}
-_FIRST_AXES = 4  # these stand before the series, where format 1 has them
 
 
 def attributes(manifest: Manifest) -> dict[str, Any]:
@@ -60,15 +59,10 @@ class Layout:
 
     @cached_property
     def schema(self) -> pa.Schema:
-        first, later = self._key_fields()
-        gap = ["plugin_gap"] * self.manifest["model"]["plugin_gap"]
         return pa.schema(
             [
-                *first,
-                *_floats("energy_capture", "init_error", "final_error"),
-                ("status", pa.string()),
-                *_floats("seconds", *gap),
-                *later,
+                *row_schema(self.manifest["model"]["plugin_gap"]),
+                *self._later_key_fields(),
                 *_floats("support_recall", "init_seconds"),
                 ("iterations", pa.int64()),
                 *_floats(*self._levels, *self.metrics),
@@ -108,14 +102,12 @@ class Layout:
             if name in self._types
         }
 
-    def _key_fields(self) -> tuple[list[Field], list[Field]]:
-        """Those that format 1 has, and the others with the parameters."""
-        axes = [(name, _AXIS_TYPES[axis.type]) for name, axis in AXES.items()]
-        series = [(name, pa.string()) for name in SERIES]
+    def _later_key_fields(self) -> list[Field]:
+        """Those that format 1 lacks, and the parameters."""
+        axes = [(name, _AXIS_TYPES[axis.type]) for name, axis in AXES.items() if name not in POINT]
         seed = "seed", pa.int64() if max(self.manifest["seeds"], default=0) < 2**63 else pa.string()
         parameters = [(name, values.type) for name, (_, values) in self._parameters.items()]
-        first = [*axes[:_FIRST_AXES], ("trial", pa.int64()), *series]
-        return first, [seed, *axes[_FIRST_AXES:], *parameters]
+        return [seed, *axes, *parameters]
 
     @cached_property
     def _types(self) -> dict[str, pa.DataType]:
@@ -142,7 +134,7 @@ class Layout:
 class TraceLayout(Layout):
     """The columns of traces.parquet."""
 
-    name, part_name, key = "traces", "trace", (*KEY, "iteration")
+    name, part_name, key = "traces", "trace", [*KEY, "iteration"]
 
     @property
     def metrics(self) -> list[str]:
@@ -150,8 +142,8 @@ class TraceLayout(Layout):
 
     @cached_property
     def schema(self) -> pa.Schema:
-        first, later = self._key_fields()
-        return pa.schema([*first, *later, ("iteration", pa.int64()), *_floats("seconds", "error")])
+        key = _first_fields() + self._later_key_fields()
+        return pa.schema([*key, ("iteration", pa.int64()), *_floats("seconds", "error")])
 
 
 class PictureLayout(TraceLayout):
@@ -161,12 +153,24 @@ class PictureLayout(TraceLayout):
 
     @cached_property
     def schema(self) -> pa.Schema:
-        first, later = self._key_fields()
+        key = _first_fields() + self._later_key_fields()
         pixels = [(name, pa.large_list(pa.float32())) for name in ("truth", "estimate")]
-        return pa.schema([*first, *later, ("height", pa.int64()), *pixels])
+        return pa.schema([*key, ("height", pa.int64()), *pixels])
 
 
 LAYOUTS = (Layout, TraceLayout, PictureLayout)
+
+
+def row_schema(plugin_gap: bool = False) -> pa.Schema:
+    """The columns of format 1, with which trials.parquet still begins."""
+    stages = _floats("energy_capture", "init_error", "final_error")
+    others = ("status", pa.string()), *_floats("seconds", *["plugin_gap"] * plugin_gap)
+    return pa.schema([*_first_fields(), *stages, *others], {MARK: "1"})
+
+
+def _first_fields() -> list[Field]:
+    axes = [(name, _AXIS_TYPES[AXES[name].type]) for name in POINT]
+    return [*axes, ("trial", pa.int64()), *((name, pa.string()) for name in SERIES)]
 
 
 def typed(values: Sequence[Any], kind: pa.DataType) -> pa.Array:

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from sprexp.errors import InputError
 from sprexp.store.checklist import Checklist
 from sprexp.store.folder import RunFolder
 from sprexp.store.lock import is_in_use
@@ -17,21 +18,23 @@ def status(path: str | os.PathLike[str] = "results") -> list[dict[str, Any]]:
 
 
 def _status_of(path: Path) -> dict[str, Any]:
-    running, run = is_in_use(path), load(path)
+    facts: dict[str, Any] = {"name": path.resolve().name, "path": str(path)}
+    facts |= {"rows": 0, "rows_wanted": 0, "rows_missing": 0, "complete": False, "shard": None}
+    facts |= {"running": is_in_use(path), "series": [], "bytes": _size(path), "problems": []}
+    try:
+        run = load(path)
+    except InputError as error:  # it must not hide the other runs
+        return facts | {"problems": [str(error)]}
     checklist = Checklist(run.manifest).read(RunFolder(path))
     shard, missing = run.manifest["shard"], int(checklist.missing.sum())
-    return {
-        "name": run.name,
-        "path": str(path),
+    return facts | {
         "rows": len(run.rows),
         "rows_wanted": int(checklist.wanted.sum()),
         "rows_missing": missing,
         "complete": run.complete and not missing,
-        "running": running,
         "shard": shard and "{}/{}".format(*shard),
-        "damaged": bool(run.damaged),
         "series": ["/".join(filter(None, series)) for series in run.manifest["series"]],
-        "bytes": _size(path),
+        "problems": run.problems,
     }
 
 

@@ -6,7 +6,8 @@ from sprexp.axes import KINDS, LAWS, SERIES
 from sprexp.errors import InputError
 from sprexp.store.folder import RunFolder
 from sprexp.store.format1 import has_unknown_model
-from sprexp.store.rows import Loss, sound_groups
+from sprexp.store.order import distinct
+from sprexp.store.parquet import Loss, sound_groups
 from sprexp.store.schema import LAYOUTS, Manifest
 
 LABELLED = [*KINDS, "field"]
@@ -23,8 +24,7 @@ class Survey:
         for layout in (kind(manifest) for kind in LAYOUTS):
             for path in folder.files(layout):
                 for table in sound_groups(path, layout, self.losses):
-                    distinct = table.group_by(SERIES, use_threads=False).aggregate([])
-                    self.series.update(zip(*(distinct[k].to_pylist() for k in SERIES), strict=True))
+                    self.series |= distinct(table, SERIES)
                     self.seeds.update(map(int, pc.unique(table["seed"]).to_pylist()))
                     for kind in (*LAWS, "field"):
                         self.labels[kind].update(pc.unique(table[kind]).to_pylist())

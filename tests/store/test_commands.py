@@ -179,6 +179,7 @@ def test_rename_relabels_rows_traces_and_the_config(cli):
         (["drop", "y", "shp"], "Did you mean 'sph'"),
         (["rename", "y", "sph"], "another design labelled 'sph'"),
         (["rename", "y", " "], "some text"),
+        (["rename", "complex", "z"], "is a field"),
         (["rename", "y/-/-", "z"], "whole series"),
     ],
 )
@@ -195,7 +196,7 @@ def test_merged_shards_are_the_whole_run(cli):
         cli("run", write_config(**config), "-j", 1, "--shard", f"{place}/3", "--out", f"s{place}")
     second = sprexp.load("s2")
     assert set(second.rows["trial"]) == {1, 4} and second.complete
-    assert len(second.caveats) == 1 and "shard 2/3" in second.caveats[0]
+    assert len(second.caveats) == 1 and "shard 2/3, with 2 of 7" in second.caveats[0]
     assert computed(config, "s2", shard=(2, 3)) == 0
     assert "40 of 56 rows (71%)" in cli("merge", "s1", "s2/small", "--out", FOLDER).stderr
     [line] = json.loads(cli("status", "--json").stdout)
@@ -204,6 +205,12 @@ def test_merged_shards_are_the_whole_run(cli):
     cli("merge", "s3", "s1", "s1", "--out", FOLDER)
     assert_like_a_whole_run(config)
     assert [entry["rows"] for entry in sprexp.load(FOLDER).manifest["history"]] == [24, 16, 16]
+
+
+def test_shards_may_also_fill_one_folder_in_turn():
+    assert computed({}, shard="1/2") == computed({}, shard="2/2") == 8
+    assert not sprexp.load(FOLDER).caveats
+    assert_same_rows(sprexp.load(FOLDER).rows, run("whole"))
 
 
 @pytest.mark.parametrize("shard", ["0/4", "5/4", "1", "a/b", "5/9"])

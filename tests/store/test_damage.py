@@ -1,12 +1,15 @@
 """Damaged files, disks that fail for a moment, and locks."""
 
 import errno
+import io
+import itertools
 import json
 import os
 import platform
 import random
 import shutil
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +19,9 @@ from helpers import assert_same_rows, run, snapshot
 
 import sprexp
 from sprexp import InputError, SprexpError, files
-from sprexp.store import rows as row_files
+from sprexp.store import windows
 from sprexp.store.folder import RunFolder
+from sprexp.store.parquet import RowFile
 from sprexp.store.status import status
 
 FOLDER = Path("results/small")
@@ -26,7 +30,7 @@ TRIALS, MANIFEST = FOLDER / "trials.parquet", FOLDER / "run.json"
 
 @pytest.fixture(autouse=True)
 def small_groups_and_short_pauses(monkeypatch):
-    monkeypatch.setattr(row_files, "GROUP_ROWS", 20)
+    monkeypatch.setattr(windows, "GROUP_ROWS", 20)
     monkeypatch.setattr(files, "PAUSES", (0, 0))
 
 
@@ -177,6 +181,46 @@ def test_a_fold_waits_for_a_reader_and_syncs_before_it_deletes(monkeypatch):
     with pytest.raises(SprexpError, match=r"trials\.parquet: .*Close any program"):
         run(trials=6)
     assert len(sprexp.load(FOLDER).rows) == 24
+
+
+@pytest.mark.parametrize("reads", range(1, 4))
+def test_a_file_that_a_live_run_replaces_is_read_again(reads, monkeypatch):
+    run(trials=15)
+    longer, count, read = run("longer", trials=20, m=[20, 30]), itertools.count(1), RowFile.read
+
+    def folded_meanwhile(*arguments):
+        if next(count) == reads:
+            Path("longer/small/trials.parquet").replace(TRIALS)
+        return read(*arguments)
+
+    monkeypatch.setattr(RowFile, "read", folded_meanwhile)
+    opened = sprexp.load(FOLDER)
+    assert not opened.damaged
+    assert_same_rows(opened.rows, longer)
+
+
+def test_rows_are_read_in_this_thread_alone(monkeypatch):
+    """One of Arrow's, if it still holds the file at exit, aborts Python."""
+    run()
+    threads = set()
+
+    class Watched(io.FileIO):
+        def read(self, *size):
+            threads.add(threading.get_ident())
+            return super().read(*size)
+
+    monkeypatch.setattr(Path, "open", lambda path, *_, **__: Watched(path))
+    assert len(sprexp.load(FOLDER).rows) == 16 and threads == {threading.get_ident()}
+
+
+def test_a_ruined_run_hides_no_other_from_status(cli):
+    run()
+    run(name="sound")
+    for path in (TRIALS, MANIFEST):
+        path.write_bytes(b"")
+    assert [(r["rows"], bool(r["problems"])) for r in status()] == [(0, True), (16, False)]
+    said = cli("status")
+    assert "empty, damaged" in said.stdout and "results/small has neither" in said.stderr
 
 
 def test_fresh_moves_the_rows_aside():

@@ -12,7 +12,7 @@ import sprexp
 from sprexp import InputError
 from sprexp.engine import planner, resources
 from sprexp.engine.runner import execute
-from sprexp.store import rows as row_files
+from sprexp.store import windows
 
 FOLDER = Path("results/small")
 
@@ -63,7 +63,7 @@ def test_workers_and_task_cuts_change_no_row(sampling, monkeypatch):
     expected = run("one", **config)
     assert_same_rows(run("two", jobs=2, **config), expected)
     monkeypatch.setattr(planner, "TASK_SECONDS", 1e-4)
-    monkeypatch.setattr(row_files, "GROUP_ROWS", 50)
+    monkeypatch.setattr(windows, "GROUP_ROWS", 50)
     assert_same_rows(run("cut", **config), expected)
 
 

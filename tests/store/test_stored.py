@@ -2,9 +2,11 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pytest
 from helpers import snapshot
 
@@ -13,6 +15,7 @@ from sprexp import InputError
 from sprexp.engine.editing import drop, rename
 from sprexp.engine.merging import merge
 from sprexp.engine.runner import execute
+from sprexp.solvers import SOLVERS
 from sprexp.store.status import status
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -32,6 +35,11 @@ def computed(config, out="results", **options):
     return execute(sprexp.load_config(config), Path(out), jobs=1, quiet=True, **options).computed
 
 
+def is_newer(choice, run):
+    stored = run.manifest["methods"]["solvers"][choice.label]
+    return choice.method.revision > stored.get("revision", 1)
+
+
 def assert_as_if_made_anew(folder, config):
     rows, anew = sprexp.load(folder).rows, sprexp.run(config, "anew", jobs=1, quiet=True)
     later = ["seconds", "init_seconds", "iterations", "support_recall", "status"]
@@ -49,11 +57,15 @@ def test_a_stored_run_opens_whole_and_extends(name):
     means = pd.read_csv(folder / "summary.csv").query(STAGES)["mean"]
     now = sprexp.summarize(old).query(STAGES)["mean"]
     assert now.tolist() == pytest.approx(means.tolist()) and snapshot(folder) == before
-    assert computed(config | {"trials": 4}) == len(plain) // 3
+    revised = [c.label for c in sprexp.load_config(config).choices("solver") if is_newer(c, old)]
+    kept = old.rows[~old.rows["solver"].isin(revised)].reset_index(drop=True)
+    longer = config | {"trials": 4}
+    assert computed(longer, update=bool(revised)) == len(plain) * 4 // 3 - len(kept)
     extended = sprexp.load(folder)
-    pd.testing.assert_frame_equal(extended.rows.head(len(plain)), old.rows, check_dtype=False)
+    same = extended.rows.query("trial < 3 and solver not in @revised").reset_index(drop=True)
+    pd.testing.assert_frame_equal(same, kept, check_dtype=False)
     assert extended.manifest["history"][0]["versions"] == old.manifest["versions"]
-    assert_as_if_made_anew(folder, config | {"trials": 4})
+    assert_as_if_made_anew(folder, longer)
 
 
 def test_a_format_1_run_is_widened_along_axes_that_it_lacked():
@@ -107,3 +119,40 @@ def test_a_format_1_record_without_its_methods_is_mended():
     assert sprexp.load(folder).complete and computed(config) == 0
     designs = json.loads((folder / "run.json").read_text())["methods"]["designs"]
     assert designs == manifest["methods"]["designs"]
+
+
+@pytest.mark.parametrize("has_record", [True, False])
+def test_format_1_rows_of_a_revised_built_in_are_renewed_and_never_mixed(has_record, monkeypatch):
+    folder, config = stored("format1_plugin")
+    monkeypatch.setitem(SOLVERS, "htp", replace(SOLVERS["htp"], revision=2))
+    sprexp.run(config | {"trials": 1}, "newer", jobs=1, quiet=True)
+    with pytest.raises(InputError, match="'htp': its results differ"):
+        merge([folder, "newer"], "both")
+    if not has_record:
+        (folder / "run.json").unlink()
+    with pytest.raises(InputError, match=r"'htp': .*revision 1 in the stored run, and 2 now"):
+        computed(config)
+    assert computed(config, update=True) == 12 == len(sprexp.load(folder / "removed").rows)
+    assert computed(config) == 0
+
+
+@pytest.mark.parametrize("name", ["format1", "format2"])
+def test_the_released_inner_functions_still_serve(name):
+    from sprexp.store.rows import in_order, merged, read_groups, write_rows
+
+    from sprexp.store.folder import RunFolder
+    from sprexp.store.manifest import refuse_conflicts
+    from sprexp.store.schema import row_schema
+
+    path, config = stored(name)
+    folder, schema, before = RunFolder(path), row_schema(), sprexp.load(path).rows
+    table = pa.concat_tables(read_groups(folder.trials, schema))
+    assert table.equals(pa.concat_tables(folder.tables(schema)))
+    write_rows(Path("twice.parquet"), schema, [table, table])
+    assert next(iter(merged([Path("twice.parquet")], schema))).equals(in_order(table))
+    folder.add(table.slice(0, 1).set_column(4, "trial", [[9]]))
+    folder.fold(schema)
+    first, last = before.iloc[0], sprexp.load(path).rows.iloc[-1]
+    assert last["trial"] == 9 and last[["seed", "field"]].equals(first[["seed", "field"]])
+    with pytest.raises(InputError, match="seed is"):
+        refuse_conflicts(folder.read_manifest(), {}, sprexp.load_config(config | {"seed": 1}), path)
