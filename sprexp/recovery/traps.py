@@ -29,7 +29,7 @@ def is_trapped(fit: Fit) -> bool:
     if fit.is_exact or not fit.support.size or not fit.problem.is_orthogonal:
         return False
     sensing, m = fit.problem.sensing, fit.problem.m
-    column = sensing.columns(np.abs(fit.z).argmax(keepdims=True), m)
+    column = sensing.columns(top(np.abs(fit.z), 1), m)
     errors = (fit.used * fit.errors / np.sqrt(fit.variances))[:, None]
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (m, 32))
     leaning = np.abs(adjoints(sensing, column * np.hstack([errors, errors * signs]))) ** 2
