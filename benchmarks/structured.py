@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import sprexp
 from sprexp.metrics import Truth
 
-SEED = 41
+SEED = 1412
 SPIKES = {"sensing": "fourier", "field": "real", "signal": {"name": "uniform", "low": 3, "high": 4}}
 ONES = {"sensing": "fourier", "field": "real", "signal": "ones"}
 MASKS = {"sensing": "cdp"}
