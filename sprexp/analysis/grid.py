@@ -101,7 +101,8 @@ def varied(table: pd.DataFrame) -> list[str]:
             axes = [axis for axis in axes if axis != kind] + own
         else:
             axes += [name for name in own if not _follows(cells, name, [kind])]
-    return axes
+    unlabelled = parameters_of(cells, [kind for kind in SERIES if kind not in cells])  # compare's
+    return axes + [name for name in unlabelled if not is_constant(cells[name])]
 
 
 def swept_parameters(table: pd.DataFrame) -> list[str]:

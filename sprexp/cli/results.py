@@ -50,8 +50,9 @@ def compare(folders: tuple[str, ...], a: str, b: str, metric: str | None, as_jso
     """The paired difference A - B at each grid point, with its 95% interval.
 
     A and B are labels of designs, initializers or solvers. Where one is not enough, join several
-    with /, as in sph_plugin/htp. They may also be two signals, noises or kinds of sensing, or two
-    values of an axis, as in snr_db=20. Several runs are joined.
+    with /, as in sph_plugin/htp. A swept method, named without its parameter, is compared at each
+    value. A and B may also be two signals, noises or kinds of sensing, or two values of an axis,
+    as in snr_db=20 or solver.step=0.5. Several runs are joined.
 
     \b
     Example:

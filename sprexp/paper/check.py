@@ -4,7 +4,7 @@ import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 import pandas as pd
 
@@ -27,6 +27,7 @@ _ORDER_OF_DELTA = 1e-3
 _ERRORS_FLATTEN_FROM = 500  # below this m an error is still leaving √2
 _REFINES_FROM, _REFINED_SHARE = 1000, 0.9  # from this m, TWF leaves less of its start's error
 
+Stored: TypeAlias = Run | str | os.PathLike[str]
 Curves: TypeAlias = defaultdict[str, pd.DataFrame]  # by design; each by trial and m
 Judged: TypeAlias = Iterator[tuple[str, Verdict]]
 
@@ -41,32 +42,48 @@ class Finding(NamedTuple):
     detail: str = ""
 
 
-def check(results: str | os.PathLike[str] | Sequence[Run]) -> pd.DataFrame:
-    """One row for each number and claim of the paper, for the runs in a folder.
+def check(results: Stored | Sequence[Stored]) -> pd.DataFrame:
+    """One row for each number and claim of the paper, for a run, a folder of runs or a list.
 
     A z-score counts the sampling error of both sides, and the paper's rounding.
     """
-    if isinstance(results, str | os.PathLike):
-        runs = [load(path) for path in find_runs(results) if path.resolve().name in PAPER_RUNS]
-    else:
-        runs = [run for run in results if run.name in PAPER_RUNS]
-    if not runs:
-        raise InputError(
-            f"There is no run of the paper here ({', '.join(PAPER_RUNS)}). Make one with "
-            "'sprexp run exp3'."
-        )
-    findings, by_name = list(_quotients()), {run.name: run for run in runs}
+    findings, by_name = list(_quotients()), _papers_runs(results)
     for name, paper in PAPER_RUNS.items():
         run = by_name.get(name)
-        if run and (curves := _curves(run, paper.metric)):
-            starts = _curves(run, "init_error") if paper.solver else None
+        if run and (curves := curves_of(run, paper.metric)):
+            starts = curves_of(run, "init_error") if paper.solver else None
             findings += [Finding(paper.figure, c, *v) for c, v in judged(name, curves, starts)]
         else:
             why = "has no rows with the paper's settings" if run else "is absent"
             findings.append(Finding(paper.figure, "everything", NOT_RUN, detail=f"{name} {why}"))
     table = pd.DataFrame(findings)
-    table.attrs["caveats"] = [caveat for run in runs for caveat in run.caveats]
+    table.attrs["caveats"] = [caveat for run in by_name.values() for caveat in run.caveats]
     return table
+
+
+def _papers_runs(results: Stored | Sequence[Stored]) -> dict[str, Run]:
+    runs: list[Run] = []
+    is_one = isinstance(results, Run | str | os.PathLike | pd.DataFrame)
+    for given in [results] if is_one else cast("Sequence[Stored]", results):
+        if isinstance(given, str | os.PathLike):
+            runs += [load(path) for path in find_runs(given) if path.resolve().name in PAPER_RUNS]
+        elif isinstance(given, Run):
+            runs += [given] * (given.name in PAPER_RUNS)
+        else:
+            raise InputError("check needs stored runs, not their rows. Give it their folder.")
+    if not runs:
+        raise InputError(
+            f"There is no run of the paper here ({', '.join(PAPER_RUNS)}). Make one with "
+            "'sprexp run exp3'."
+        )
+    by_name = {run.name: run for run in runs}
+    for run in runs:
+        if run.path.resolve() != (other := by_name[run.name].path).resolve():
+            raise InputError(
+                f"{run.path} and {other} are both {run.name}. Check one at a time, or join them "
+                "with 'sprexp merge'."
+            )
+    return by_name
 
 
 def _quotients() -> Iterator[Finding]:
@@ -77,7 +94,7 @@ def _quotients() -> Iterator[Finding]:
         yield Finding("Theory", claim, verdict, ours or math.nan, value, detail="quadrature")
 
 
-def _curves(run: Run, metric: str) -> Curves:
+def curves_of(run: Run, metric: str) -> Curves:
     paper, rows = PAPER_RUNS[run.name], paper_rows(run, metric)
     curves: Curves = defaultdict(lambda: pd.DataFrame(columns=pd.Index([], int), dtype=float))
     for series in series_of(rows):

@@ -117,7 +117,11 @@ def comparison_table(table: pd.DataFrame) -> pd.DataFrame:
     for column, title in {"mean_a": "A", "mean_b": "B", "diff": "A - B", "se": "s.e."}.items():
         text[title] = table[column].map(number)
     text["95% interval"] = list(map(interval, table["ci_low"], table["ci_high"]))
-    return text.assign(gain=[number(gain, ".1f") for gain in table["gain"]])
+    text["gain"] = [number(gain, ".1f") for gain in table["gain"]]
+    is_noisy = "snr_db" in table and table["snr_db"].notna().any()
+    if table.attrs.get("metric") == "final_error" and is_noisy:  # a few lost trials rule the mean
+        text["median A"], text["median B"] = (table[f"median_{s}"].map(number) for s in "ab")
+    return text
 
 
 def threshold_table(table: pd.DataFrame) -> pd.DataFrame:

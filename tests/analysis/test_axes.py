@@ -85,6 +85,43 @@ def test_comparing_two_values_of_an_axis(cli):
     )
 
 
+def test_comparing_along_a_methods_parameter(cli):
+    rows = run(m=30, trials=8, solvers=["newton", STEPS, {"name": "twf", "iterations": [1, 2]}])
+    means = rows.groupby(["design", "solver"], observed=True)["final_error"].mean()
+    half, whole = (means[:, f"htp(step={step})"] for step in (0.5, 1))
+    leads = np.array([half["y"], whole["y"]]) - means["y", "newton"]
+    for sign, names in ((1, ["y/htp", "y/newton"]), (-1, ["y/newton", "y/htp"])):
+        found = sprexp.compare(rows, *names)
+        assert found["solver.step"].tolist() == [0.5, 1] and found["trials"].tolist() == [8, 8]
+        np.testing.assert_allclose(found["diff"], sign * leads)
+        np.testing.assert_allclose(found["mean_a"] - found["mean_b"], sign * leads)
+    both = sprexp.compare(rows, "y/htp", "sph/htp")
+    np.testing.assert_allclose(both["diff"], [side["y"] - side["sph"] for side in (half, whole)])
+    steps = sprexp.compare(rows, "solver.step=0.5", "solver.step=1")
+    np.testing.assert_allclose(steps["diff"], (half - whole)[["y", "sph"]])
+    assert "solver.step" in cli("compare", "results/small", "y/newton", "y/htp").stdout
+    with pytest.raises(InputError, match="with its value"):
+        sprexp.compare(rows, "y/htp", "y/twf")
+
+
+@pytest.mark.parametrize(
+    ("changes", "axis", "values"),
+    [
+        ({"signal": DECAYS}, "signal.rate", (0.5, 2)),
+        ({"k": [2, 4]}, "k", (2, 4)),
+        ({"k": [2, 4], "m": "9*k"}, "k", (2, 4)),
+        ({"n": [20, 40], "m": "n"}, "n", (20, 40)),
+    ],
+    ids=str,
+)
+def test_comparing_two_sizes_or_two_parameters_of_a_law(changes, axis, values, cli):
+    rows = run(**{"m": 30, "designs": "y"} | changes)
+    means = rows.groupby(axis)["energy_capture"].mean()
+    names = [f"{axis}={value}" for value in values]
+    assert sprexp.compare(rows, *names)["diff"].item() == pytest.approx(-means.diff().iloc[1])
+    assert f"A = {names[0]}" in cli("compare", "results/small", *names).stdout
+
+
 @pytest.mark.parametrize(
     ("axis", "values", "expected", "ratio"),
     [
@@ -114,6 +151,18 @@ def test_precision_decides_each_point_of_any_axis_by_itself():
         m=300, trials=100, signal={"name": "decay", "rate": [0, 5]}, k=8, precision=precision
     )
     assert rows.groupby("signal.rate")["trial"].nunique().tolist()[::-1] == [50, 100]
+
+
+def test_precision_waits_for_every_value_of_a_methods_parameter():
+    def trials(out, iterations):
+        solver = {"name": "twf", "step": 0.2, "iterations": iterations}
+        precision = {"metric": "success", "half_width": 0.1}
+        rows = run(out, m=45, trials=150, designs="sph", solvers=[solver], precision=precision)
+        return rows.groupby("solver", observed=True).size().tolist()
+
+    assert trials("sure", [1, 2]) == [50, 50]  # neither ever recovers
+    never, sometimes = trials("unsure", [1, 500])
+    assert never == sometimes > 50
 
 
 def test_clean_trials_do_not_stop_a_run_on_final_error():

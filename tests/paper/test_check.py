@@ -149,3 +149,13 @@ def test_only_the_papers_rows_of_a_sweep_count():
     pd.testing.assert_frame_equal(*found)
     assert "10 trials" in found[0]["detail"].tolist()
     assert set(verdicts(paper_run("exp2", 2, initializers="two_stage"), "Fig. 3")) == {NOT_RUN}
+
+
+def test_check_takes_a_run_a_folder_or_a_list_of_them():
+    run, other = (paper_run("exp3", 2, out, m=100) for out in ("a", "b"))
+    for given in (run, "a", ["a/exp3"], [run, "a"]):
+        pd.testing.assert_frame_equal(sprexp.check(given), sprexp.check([run]))
+    with pytest.raises(sprexp.InputError, match="both exp3"):
+        sprexp.check([run, other])
+    with pytest.raises(sprexp.InputError, match="their folder"):
+        sprexp.check(run.rows)

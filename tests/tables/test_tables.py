@@ -39,6 +39,14 @@ def test_success_that_the_noise_forbids_is_said_to_be(snr_db, level, warns, cli)
     assert found["errors"].text["m = 200"][0] == f"{median:.3g}"
 
 
+def test_under_noise_a_comparison_of_errors_shows_the_medians(cli):
+    rows = run(m=60, snr_db=30, designs="sph", solvers=["newton", "htp"])
+    medians = rows.groupby("solver", observed=True)["final_error"].median()
+    _, header, line, *_ = cli("compare", "results/small", "newton", "htp").stdout.splitlines()
+    assert header.split()[-4:] == ["median", "A", "median", "B"]
+    assert line.split()[-2:] == [f"{medians[name]:.4g}" for name in ("newton", "htp")]
+
+
 def test_the_timing_table():
     rows, found = tables(designs="sph", solvers=["htp", "newton"])
     own = rows.query("solver == 'newton' and m == 60")
