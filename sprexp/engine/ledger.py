@@ -1,79 +1,40 @@
-"""Which rows of an experiment are stored, and the tables for newly finished ones."""
+"""The first release's ledger, for programs written against it. A run uses `bookkeeping`."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sprexp.arrays import Array
 from sprexp.config.experiment import Experiment
-from sprexp.engine.jobs import MEASURES, ROW_STATUSES, Outcome
-from sprexp.store.checklist import Checklist
-from sprexp.store.manifest import begun_manifest
-from sprexp.store.schema import Layout, Manifest, PictureLayout
-
-Cell = tuple[int, int, int]  # trial, point and series
+from sprexp.engine import bookkeeping
+from sprexp.engine.jobs import Outcome
+from sprexp.store.format1 import claimed
+from sprexp.store.schema import SERIES, row_schema
 
 
-class Ledger(Checklist):
-    """The checklist of one experiment. A draw's points are consecutive."""
+class Ledger:
+    """`done[trial, draw, size, series]`, for rows in the columns of format 1."""
 
-    def __init__(self, experiment: Experiment, manifest: Manifest | None = None) -> None:
-        manifest = manifest or begun_manifest(experiment, None)
-        self.experiment, self.points = experiment, experiment.sweep.points
-        self._picture_layout = PictureLayout(manifest)
-        super().__init__(manifest, [(experiment.sweep.shared.seed, *p) for p in self.points])
+    def __init__(self, experiment: Experiment) -> None:
+        self._books = bookkeeping.Ledger(experiment)
+        self.experiment, self.layout = experiment, self._books.layout
+        self.schema, draws = row_schema(experiment.plugin_gap), experiment.draws
+        self.shape = len(draws), len(draws[0].sizes), len(experiment.series)
+        self.done = np.zeros((experiment.trials, *self.shape), bool)
+        self.labels: dict[str, set[str]] = {kind: set() for kind in SERIES}  # that have rows
+        self.points = [(d.n, d.k, m, d.point["snr_db"]) for d in draws for m in d.sizes]
 
-    def enter(self, outcomes: Sequence[Outcome]) -> Iterator[tuple[pa.Table, Layout]]:
-        """Tick off some outcomes, and give what is to be stored of them, in this order."""
-        if pictures := self._by_cell(outcomes, lambda outcome: outcome.pictures):
-            yield self._pictures(pictures), self._picture_layout  # first, as nothing marks them
-        finished = np.concatenate([outcome.finished for outcome in outcomes])
-        line, series = np.nonzero(finished)
-        sizes = [len(outcome.finished) for outcome in outcomes]
-        trial = np.repeat([outcome.trial for outcome in outcomes], sizes)[line]
-        point = np.r_[tuple(self.experiment.draws[o.draw].places for o in outcomes)][line]
-        new = ~self.measured[trial, point, series]
-        if new.any():
-            cells = trial[new], point[new], series[new]
-            measures = np.concatenate([outcome.measures for outcome in outcomes])[finished][new]
-            status = np.concatenate([outcome.status for outcome in outcomes])[finished][new]
-            yield self._rows(cells, measures, status), self.layout
-            self.stored[cells] = self.measured[cells] = True
-        traces = self._by_cell(outcomes, lambda outcome: outcome.traces)
-        if traces := {cell: points for cell, points in traces.items() if not self.traced[cell]}:
-            yield self._traces(traces), self.trace_layout
-            self.traced[tuple(np.transpose(list(traces)))] = True
+    def locate(self, stored: pa.Table) -> Array:
+        """The place in `done.flat` of each stored row that this experiment asks for."""
+        for kind in SERIES:
+            self.labels[kind].update(pc.unique(stored[kind]).drop_null().to_pylist())
+        places = self._books.locate(claimed(stored, self.layout.manifest))
+        return places[places >= 0]
 
-    def _by_cell(
-        self, outcomes: Sequence[Outcome], of: Callable[[Outcome], dict[tuple[int, int], Any]]
-    ) -> dict[Cell, Any]:
-        return {
-            (outcome.trial, self.experiment.draws[outcome.draw].first + size, series): value
-            for outcome in outcomes
-            for (size, series), value in of(outcome).items()
-            if outcome.finished[size, series]
-        }
-
-    def _rows(self, cells: tuple[Array, ...], measures: Array, status: Array) -> pa.Table:
-        columns = self.keys(*cells) | {"status": pa.array(ROW_STATUSES).take(status)}
-        metrics = [metric.label for metric in self.experiment.metrics]
-        for name, values in zip([*MEASURES, *metrics], measures.T, strict=True):
-            columns[name] = pa.array(values, from_pandas=name in MEASURES)  # NaN becomes null
-        return self.layout.conform(pa.table(columns))
-
-    def _traces(self, traces: dict[Cell, Array]) -> pa.Table:
-        cells = np.repeat(list(traces), [len(points) for points in traces.values()], axis=0)
-        iteration, seconds, error = np.concatenate(list(traces.values())).T
-        columns = {"iteration": iteration, "seconds": seconds, "error": error}
-        return self.trace_layout.conform(pa.table(self.keys(*cells.T) | columns))
-
-    def _pictures(self, pictures: dict[Cell, tuple[Array, Array]]) -> pa.Table:
-        truths, estimates = zip(
-            *(map(np.atleast_2d, pair) for pair in pictures.values()), strict=True
-        )
-        columns = self.keys(*np.transpose(list(pictures))) | {"height": list(map(len, truths))}
-        for name, arrays in {"truth": truths, "estimate": estimates}.items():
-            columns[name] = pa.array([array.ravel() for array in arrays])
-        return self._picture_layout.conform(pa.table(columns))
+    def tabulate(self, outcomes: Sequence[Outcome]) -> pa.Table:
+        """The finished rows of some outcomes."""
+        self._books.measured[:] = False
+        tables = (table for table, kind in self._books.enter(outcomes) if kind is self.layout)
+        return next(tables, self.schema.empty_table()).select(self.schema.names).cast(self.schema)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sprexp.config.experiment import Experiment
-from sprexp.engine.ledger import Ledger
+from sprexp.engine.bookkeeping import Ledger
 from sprexp.engine.upkeep import commit, set_aside
 from sprexp.engine.verify import verified
 from sprexp.engine.workforce import Workforce

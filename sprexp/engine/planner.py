@@ -9,8 +9,8 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.config.experiment import Series
+from sprexp.engine.bookkeeping import Ledger
 from sprexp.engine.jobs import Job, Outcome
-from sprexp.engine.ledger import Ledger
 
 TASK_SECONDS = 1.0
 TASK_ROWS = 32_768
@@ -23,9 +23,9 @@ class Planner:
         self._draws = experiment.draws
         self._firsts = [draw.first for draw in self._draws]
         guesses = [_first_guess(series) for series in experiment.series]
-        self._row_cost = np.broadcast_to(guesses, ledger.shape).copy()
+        self._row_cost = np.tile(guesses, (len(ledger.points), 1))
         self._shared_cost = np.array([1e-3 + 2e-9 * d.n * d.sizes[-1] for d in experiment.draws])
-        self._measured = np.zeros(ledger.shape, bool)
+        self._measured = np.zeros(self._row_cost.shape, bool)
 
     def tasks(self, missing: Array) -> Iterator[list[Job]]:
         """Tasks for `missing[trial, point, series]`, earliest trials first."""
@@ -53,7 +53,7 @@ class Planner:
         shared[outcome.draw] += 0.3 * (outcome.shared_cost - shared[outcome.draw])
 
     def _jobs(self, missing: Array) -> Iterator[tuple[Job, float]]:
-        for trial, rows in enumerate(missing):
+        for trial, rows in enumerate(missing.reshape(-1, *self._row_cost.shape)):
             lacking = np.logical_or.reduceat(rows.any(axis=1), self._firsts)
             for draw in np.flatnonzero(lacking).tolist():
                 places = self._draws[draw].places

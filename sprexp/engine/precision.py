@@ -15,7 +15,7 @@ from sprexp.analysis.rows import RATES
 from sprexp.analysis.summary import summarize_batches
 from sprexp.arrays import Array
 from sprexp.axes import POINT, SERIES
-from sprexp.engine.ledger import Ledger
+from sprexp.engine.bookkeeping import Ledger
 from sprexp.store.folder import RunFolder
 
 FIRST_DECISION = 50
@@ -45,7 +45,8 @@ def tight_points(folder: RunFolder, ledger: Ledger, trials: int) -> Array:
         for row in summary.to_dict("records")
         if tuple(row[name] for name in SERIES) in asked
     }
-    return np.array([tuple(point) not in loose for point in ledger.points])
+    tight = [tuple(point) not in loose for point in experiment.sweep.points]
+    return np.reshape(tight, ledger.shape[:-1])
 
 
 def half_widths(summary: pd.DataFrame, metric: str) -> pd.Series:

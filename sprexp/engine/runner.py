@@ -123,7 +123,7 @@ class _Runner:
             return self._receipt(current, summary)
         self.opening.begin()
         try:
-            self.folder.fold_parts(self.manifest)  # so that no stored row gives way to a repeat of it
+            self.folder.fold_parts(self.manifest)  # so that no stored row gives way to a repeat
             if self.experiment.precision:
                 self.manifest["precision"] = self._compute_to_precision()
             else:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from sprexp.arrays import Array
 from sprexp.axes import KINDS, LAWS, SERIES
 from sprexp.config.experiment import Experiment
-from sprexp.engine.ledger import Ledger
+from sprexp.engine.bookkeeping import Ledger
 from sprexp.engine.planner import Planner
 from sprexp.engine.workforce import Workforce
 from sprexp.errors import InputError

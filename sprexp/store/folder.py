@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from sprexp.axes import LAWS
 from sprexp.errors import InputError
 from sprexp.files import TEMPORARY_SUFFIX, duplicate, move, remove, temporary_for, write_text
 from sprexp.store import lock
+from sprexp.store.format1 import claimed
 from sprexp.store.parquet import RowFile, is_ours, sound_groups, write_rows
 from sprexp.store.schema import LAYOUTS, Layout, Manifest
 from sprexp.store.windows import merged
@@ -62,12 +62,8 @@ class RunFolder:
                 yield from (file.read(group, schema) for group in file.groups)
 
     def add(self, table: pa.Table) -> None:
-        """Store rows. Those in format 1's columns are of the config's seed and first model."""
         manifest = self.read_manifest()
-        request = manifest["requests"][0]
-        model = {axis: request["grid"][0][axis][0] for axis in ("field", *LAWS, "outliers")}
-        claimed = Layout(manifest | {"format_1_columns": model | {"seed": request["seed"]}})
-        self.add_part([claimed.conform(table)], Layout(manifest))
+        self.add_part([claimed(table, manifest)], Layout(manifest))
 
     def fold(self, schema: pa.Schema | None = None) -> None:
         """The columns follow from the manifest, whatever the `schema`."""

@@ -4,11 +4,13 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any
 
+import pyarrow as pa
+
 from sprexp.axes import KINDS, LAWS, SERIES
 from sprexp.config.experiment import DEFAULT_SUCCESS
 from sprexp.store.order import distinct
 from sprexp.store.parquet import DamagedFileError, RowFile
-from sprexp.store.schema import FORMAT_VERSION, POINT, Manifest
+from sprexp.store.schema import FORMAT_VERSION, POINT, Layout, Manifest
 
 UNKNOWN, UNKNOWN_SEED = "unknown", -1
 
@@ -79,6 +81,13 @@ def guessed(name: str, files: Sequence[RowFile]) -> Manifest:
     config |= {KINDS[kind]: [] for kind in SERIES} | {"plugins": []}
     manifest = {"name": name, "complete": False, "config": config, "model": model, "methods": {}}
     return upgraded(manifest | {"timing": {"seconds": 0.0}}, files) | {"requests": []}
+
+
+def claimed(table: pa.Table, manifest: Manifest) -> pa.Table:
+    """Rows in the present columns. Those in format 1's get the config's seed and first model."""
+    request = manifest["requests"][0]
+    model = {axis: request["grid"][0][axis][0] for axis in ("field", *LAWS, "outliers")}
+    return Layout(manifest | {"format_1_columns": model | {"seed": request["seed"]}}).conform(table)
 
 
 def has_unknown_model(manifest: Manifest) -> bool:

@@ -9,13 +9,18 @@ import pyarrow.parquet as pq
 
 from sprexp.files import replacing
 from sprexp.store.order import key_codes, tidied
-from sprexp.store.parquet import RowFile
+from sprexp.store.parquet import DamagedFileError, RowFile, is_ours
 from sprexp.store.schema import KEY
 from sprexp.store.windows import GROUP_ROWS
 
 __all__ = [
-    *("GROUP_ROWS", "DamagedFileError", "in_order", "is_ours"),
-    *("merged", "read_groups", "write_rows"),
+    "GROUP_ROWS",
+    "DamagedFileError",
+    "in_order",
+    "is_ours",
+    "merged",
+    "read_groups",
+    "write_rows",
 ]
 
 

@@ -12,14 +12,19 @@ from threadpoolctl import threadpool_limits
 from sprexp.config.experiment import Experiment
 from sprexp.engine.jobs import Job, Outcome
 from sprexp.engine.trial import run_job
-from sprexp.engine.workers.cluster import connected
+from sprexp.engine.workers.cluster import CONNECT_SECONDS, connected
 from sprexp.engine.workers.warmup import load_kernels
 from sprexp.engine.workers.worker import follow_parent
 from sprexp.errors import RESUME, SprexpError
 
 __all__ = [
-    *("CONNECT_SECONDS", "Pool", "Task", "cluster_pool"),
-    *("follow_parent", "load_kernels", "local_pool"),
+    "CONNECT_SECONDS",
+    "Pool",
+    "Task",
+    "cluster_pool",
+    "follow_parent",
+    "load_kernels",
+    "local_pool",
 ]
 
 
