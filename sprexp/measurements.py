@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sprexp.arrays import Array, read_only
+from sprexp.arrays import Array, embed, read_only
+from sprexp.operators.fitting import Fit
 from sprexp.operators.sensing import GivenSensing, Planes, Sensing
 
 
@@ -16,6 +17,14 @@ def estimated_energy(y: Array) -> float:
     """mean(y). Where noise makes that negative, mean |y| stands in."""
     mean = float(y.sum()) / y.size
     return mean if mean > 0 else float(np.abs(y).mean()) or 1.0
+
+
+def _vector(values: ArrayLike, length: int, taker: str) -> Array:
+    """Compiled products do not check their bounds."""
+    vector = np.asarray(values)
+    if vector.shape != (length,):
+        raise ValueError(f"{taker} takes a vector of {length} numbers, not shape {vector.shape}")
+    return vector
 
 
 class _Stream:
@@ -36,6 +45,7 @@ class Measurements:
     """
 
     traced = False  # whether someone records the iterates: if not, a solver may yield fewer
+    _last_fit: tuple[bytes, Fit] | None = None
 
     def __init__(
         self, sensing: Sensing, y: Array, is_complex: bool | None = None, key: Sequence[int] = ()
@@ -44,6 +54,8 @@ class Measurements:
         self.m, self.n = y.size, sensing.n
         self.is_complex = sensing.is_complex if is_complex is None else is_complex
         self.dtype = np.dtype(complex if self.is_complex else float)
+        self.has_phases = self.is_complex or sensing.is_complex  # A z has phases, not just signs
+        self.product_dtype = np.dtype(complex if self.has_phases else float)
         self._stream = _Stream(*key, self.m)
 
     @classmethod
@@ -65,7 +77,7 @@ class Measurements:
         """The same data, with that method's own `rng` at its beginning."""
         own: Any = object.__new__(Measurements)
         stream = _Stream(*self._key, self.m, zlib.crc32(name.encode()))
-        own.__dict__.update(self.__dict__, _stream=stream, traced=traced)
+        own.__dict__.update(self.__dict__, _stream=stream, traced=traced, _last_fit=None)
         return own
 
     @property
@@ -113,13 +125,27 @@ class Measurements:
     def prepare(self, reads: str) -> None:
         """Make ready what a method reads of A, so that its clock need not count that."""
         if reads != "columns" and self.sensing.holds_entries:
-            _ = self.coarse_planes if reads == "planes" else self.matrix
+            _ = self.coarse_planes, reads == "matrix" and self.matrix
 
     def forward(self, z: Array) -> Array:
         """A z, quicker when z is sparse."""
-        return self.sensing.forward(z, self.m)
+        return self.sensing.forward(_vector(z, self.n, "forward"), self.m)
 
     def adjoint(self, r: Array) -> Array:
         """A* r / m. For a real x under a complex A, its real part."""
-        product = self.sensing.adjoint(r)
-        return (product.real if self.sensing.is_complex > self.is_complex else product) / self.m
+        product = self.sensing.adjoint(_vector(r, self.m, "adjoint"))
+        return (self.in_field(product) if self.sensing.is_complex else product) * (1 / self.m)
+
+    def least_squares(self, target: Array, support: Array, rows: Array | None = None) -> Array:
+        """The z on `support` that brings A z nearest to `target`, on the `rows` marked true."""
+        support = np.arange(self.n)[support]
+        rows = np.ones(self.m) if rows is None else (_vector(rows, self.m, "rows") != 0) * 1.0
+        key = support.tobytes() + rows.tobytes()
+        if not self._last_fit or self._last_fit[0] != key:  # a solver often keeps its support
+            self._last_fit = key, Fit(self.sensing, support, rows, not self.is_complex)
+        values = self._last_fit[1](_vector(target, self.m, "least_squares"))
+        return embed(values, support, self.n)
+
+    def in_field(self, values: Array) -> Array:
+        """The nearest values that x could have: their real part, if x is real."""
+        return values if self.is_complex else values.real

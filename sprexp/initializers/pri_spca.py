@@ -7,12 +7,13 @@ from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.iteration import iterate_direction
 from sprexp.methods.method import Count, NonNegative, Positive, built_in
+from sprexp.methods.obstacles import needs_columns
 from sprexp.methods.solution import Solution
 from sprexp.methods.sparse import embed, hard_threshold, unit
 from sprexp.methods.spectral import apply_spectral, basis_vector
 
 
-@built_in("Liu et al., arXiv:2106.15358")
+@built_in("Liu et al., arXiv:2106.15358", reads="planes", obstacle=needs_columns(1))
 def pri_spca(
     data: Measurements,
     k: int,
@@ -24,7 +25,7 @@ def pri_spca(
 
     The matrix is M(w), with w = sqrt(y) between `lower` and `upper` times the estimated norm.
     """
-    mean_of_unit_signal = math.sqrt(math.pi) / 2 if data.is_complex else math.sqrt(2 / math.pi)
+    mean_of_unit_signal = math.sqrt(math.pi) / 2 if data.has_phases else math.sqrt(2 / math.pi)
     norm = float(data.magnitudes.mean()) / mean_of_unit_signal
     amplitudes = data.magnitudes / (norm or 1.0)
     weights = np.where((amplitudes > lower) & (amplitudes < upper), amplitudes, 0)
@@ -35,7 +36,7 @@ def pri_spca(
     def step(v: Array) -> Array:
         support = np.flatnonzero(v)
         columns, values = data.columns(support), v[support]
-        block = (columns.conj().T * weights) @ columns / data.m
+        block = data.in_field((columns.conj().T * weights) @ columns / data.m)
         shifted = block - np.vdot(values, block @ values).real * np.eye(support.size)
         with contextlib.suppress(np.linalg.LinAlgError):  # singular: v is an eigenvector already
             values = unit(np.linalg.solve(shifted, values))

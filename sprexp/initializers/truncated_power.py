@@ -9,7 +9,7 @@ from sprexp.methods.sparse import hard_threshold, top, unit
 from sprexp.methods.spectral import apply_spectral, basis_vector, principal_vector
 
 
-@built_in("Cai et al., arXiv:2210.14628")
+@built_in("Cai et al., arXiv:2210.14628", reads="planes")
 def truncated_power(
     data: Measurements,
     k: int,

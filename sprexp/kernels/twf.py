@@ -1,205 +1,196 @@
-"""Hard-thresholded gradient descent that seldom needs the whole gradient.
+"""Hard-thresholded gradient descent, mostly at the cost of single precision on k columns.
 
-The iterate is k-sparse, so a step on its support costs m·k. With r the residual and g = A* r / m,
-the previous step's r0 and g0 bound every other coordinate, for any scalar c:
-
-    |g_j| <= |c| |g0_j| + ‖A_j‖ ‖r - c r0‖ / m.
-
-Each coordinate carries such a bound from step to step. When the bound would let it enter the k
-largest, it is renewed from an 8-bit copy of A, with the worst rounding added: that reads a quarter
-of the memory. Only a coordinate that still might enter is computed exactly. So the iterates are
-those of the plain formula.
-
-A vector of length m is held as two rows, real and imaginary, padded with zeros to whole lanes.
+A step in double precision, through the sieve, leaves an anchor. Later steps compute only how the
+gradient on the support has changed since then, in single precision: its rounding is relative to
+that small change, not to the gradient. A new anchor is due once the change has grown, or the
+sieve's bounds no longer prove that the support stays.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sprexp.arrays import Array
-from sprexp.kernels.jit import ordered, reordered
+from sprexp.arrays import Array, aligned_zeros, embed, nonzeros
+from sprexp.kernels.jit import ordered
+from sprexp.kernels.lanes import WIDTH, conj, entries, load, real_part, repeated, store, total
+from sprexp.kernels.products import forward, pack, squared
+from sprexp.kernels.sieve import Sieve, new_sieve, sieved_step
+from sprexp.kernels.sieve import quantize as quantize
 
-f32, u64 = np.float32, np.uint64
 CONVERGED, MAX_ITERATIONS, DIVERGED = range(3)
 _FIXED_POINT = 1e-13
-_EPSILON = 2.0**-23  # of single precision
+_REACH = 0.03  # the farthest that an anchor serves, at unit energy
+_REACH_IN_STEPS = 300.0  # and in lengths of the last step, so that rounding shrinks with it
+_AHEAD = 2.0
 
 
-@reordered
-def _residual(real: Array, imag: Array, support: Array, z: Array, y: Array, r: Array) -> None:
-    """r = (|u|² - y) u for u = A z. Four columns a pass keep u out of memory."""
-    m, size = r.shape[1], support.size
-    for i in range(m):
-        r[0, i] = r[1, i] = 0.0
-    for c in range(0, size - 3, 4):
-        p, q, s, t = u64(support[c]), u64(support[c + 1]), u64(support[c + 2]), u64(support[c + 3])
-        pr, qr, sr, tr = z[c].real, z[c + 1].real, z[c + 2].real, z[c + 3].real
-        pi, qi, si, ti = z[c].imag, z[c + 1].imag, z[c + 2].imag, z[c + 3].imag
-        for i in range(m):
-            a0, a1, a2, a3 = real[p, i], real[q, i], real[s, i], real[t, i]
-            b0, b1, b2, b3 = imag[p, i], imag[q, i], imag[s, i], imag[t, i]
-            r[0, i] += a0 * pr - b0 * pi + a1 * qr - b1 * qi + a2 * sr - b2 * si + a3 * tr - b3 * ti
-            r[1, i] += a0 * pi + b0 * pr + a1 * qi + b1 * qr + a2 * si + b2 * sr + a3 * ti + b3 * tr
-    for c in range(size - size % 4, size):
-        p, pr, pi = u64(support[c]), z[c].real, z[c].imag
-        for i in range(m):
-            r[0, i] += real[p, i] * pr - imag[p, i] * pi
-            r[1, i] += real[p, i] * pi + imag[p, i] * pr
-    for i in range(m):
-        misfit = r[0, i] * r[0, i] + r[1, i] * r[1, i] - y[i] if i < y.size else 0.0
-        r[0, i] *= misfit
-        r[1, i] *= misfit
+class Anchor(NamedTuple):
+    """A point on k columns. Vectors of length m are packed, in single precision."""
+
+    z: Array
+    stepped: Array  # z after its step
+    real_only: bool
+    ceiling: Array  # the largest bound and the largest column norm, off the support
+    u: Array  # A z
+    misfit: Array  # |u|² - y
+    inside: Array  # 1 for the m rows, and 0 for the padding
+    tiled: Array  # the columns that `tiles` holds
+    tiles: Array  # the lanes of each column in turn, for one group of rows after another
+    shift: Array  # room for the distance from z
+    sums: Array  # room for each column's lanes of the gradient
 
 
-@reordered
-def _gradient(real: Array, imag: Array, columns: Array, r: Array, m: int) -> Array:
-    """A* r / m at the given columns, in the precision of r."""
-    last = columns.size - 1
-    g = np.empty(columns.size + 3, np.complex128)
-    for c in range(0, columns.size, 4):
-        p, q = u64(columns[c]), u64(columns[min(c + 1, last)])
-        s, t = u64(columns[min(c + 2, last)]), u64(columns[min(c + 3, last)])
-        pr = pi = qr = qi = sr = si = tr = ti = r.dtype.type(0)
-        for i in range(r.shape[1]):
-            a, b = r[0, i], r[1, i]
-            pr += real[p, i] * a + imag[p, i] * b
-            pi += real[p, i] * b - imag[p, i] * a
-            qr += real[q, i] * a + imag[q, i] * b
-            qi += real[q, i] * b - imag[q, i] * a
-            sr += real[s, i] * a + imag[s, i] * b
-            si += real[s, i] * b - imag[s, i] * a
-            tr += real[t, i] * a + imag[t, i] * b
-            ti += real[t, i] * b - imag[t, i] * a
-        g[c], g[c + 1] = complex(pr / m, pi / m), complex(qr / m, qi / m)
-        g[c + 2], g[c + 3] = complex(sr / m, si / m), complex(tr / m, ti / m)
-    return g[: columns.size]
-
-
-@reordered
-def quantize(plane: Array, unit: float) -> Array:
-    """The plane in whole multiples of `unit`, which is at least 1/127 of its largest entry."""
-    coarse, inverse = np.empty(plane.shape, np.int8), 1 / unit
-    for j in range(plane.shape[0]):
-        for i in range(plane.shape[1]):
-            coarse[j, i] = np.int32(np.rint(plane[j, i] * inverse))
-    return coarse
-
-
-@reordered
-def _column_norms(real: Array, imag: Array, m: int) -> Array:
-    norms = np.empty(real.shape[0])
-    for j in range(norms.size):
-        total = f32(0)
-        for i in range(m):
-            total += f32(real[j, i]) * f32(real[j, i]) + f32(imag[j, i]) * f32(imag[j, i])
-        norms[j] = np.sqrt(total)
-    return norms
-
-
-@reordered
-def _drift(r: Array, r0: Array) -> tuple[float, float, float]:
-    """For the least-squares c: |c|, ‖r - c r0‖ rounded up, and ‖r‖."""
-    now = then = cross_real = cross_imag = 0.0
-    for i in range(r.shape[1]):
-        now += r[0, i] * r[0, i] + r[1, i] * r[1, i]
-        then += r0[0, i] * r0[0, i] + r0[1, i] * r0[1, i]
-        cross_real += r0[0, i] * r[0, i] + r0[1, i] * r[1, i]
-        cross_imag += r0[0, i] * r[1, i] - r0[1, i] * r[0, i]
-    c = np.sqrt(cross_real**2 + cross_imag**2) / then if then > 0 else 0.0
-    return c, np.sqrt(max(now - c * c * then, 0.0) + 1e-12 * now), np.sqrt(now)
+def new_anchor(sieve: Sieve, k: int) -> Anchor:
+    rows, double, single = sieve.single.size, sieve.previous.dtype, sieve.single.dtype
+    return Anchor(
+        z=np.zeros(k, double),
+        stepped=np.zeros(k, double),
+        real_only=sieve.real_only,
+        ceiling=np.zeros(2),
+        u=aligned_zeros(rows, single),
+        misfit=aligned_zeros(rows, np.float32),
+        inside=(np.arange(rows) < sieve.m).astype(np.float32),
+        tiled=np.full(k, -1),
+        tiles=aligned_zeros(rows * k, np.complex64 if sieve.planes[1:] else np.float32),
+        shift=np.zeros(k, single),
+        sums=aligned_zeros(WIDTH * k, single),
+    )
 
 
 @ordered
-def _power(z: Array) -> Array:
-    return z.real * z.real + z.imag * z.imag
+def _drop_anchor(
+    anchor: Anchor, sieve: Sieve, support: Array, z: Array, stepped: Array, u: Array, y: Array
+) -> None:
+    packed, k = pack(u), z.size
+    for i in range(packed.size):
+        anchor.u[i] = packed[i]
+    for i in range(y.size):
+        anchor.misfit[i] = squared(u[i]) - y[i]
+    for c in range(k):
+        anchor.z[c], anchor.stepped[c] = z[c], stepped[c]
+        if anchor.tiled[c] != support[c]:
+            anchor.tiled[c] = support[c]
+            for start in range(0, packed.size, WIDTH):
+                lanes = entries(sieve.planes, support[c], start, anchor.tiles)
+                inside = load(anchor.inside, start)
+                store(anchor.tiles, start * k + c * WIDTH, lanes * inside)
+    outside, bound, norm = sieve.bounds.copy(), 0.0, 0.0
+    for j in support:
+        outside[j] = 0
+    for j in range(outside.size):
+        bound, norm = max(bound, outside[j]), max(norm, sieve.norms[j])
+    anchor.ceiling[0], anchor.ceiling[1] = bound, norm
 
 
 @ordered
-def _loosen(
-    bounds: Array, c: float, norms: Array, drift: float, floor: float, scratch: Array
-) -> Array:
-    """Carry the bounds one step on, and return the coordinates whose bound reaches `floor`."""
-    found = 0
-    for j in range(bounds.size):
-        bounds[j] = c * bounds[j] + norms[j] * drift if bounds[j] >= 0 else -1.0
-        found += bounds[j] >= floor
-    if found:
-        found = 0
-        for j in range(bounds.size):
-            scratch[found] = j
-            found += bounds[j] >= floor
-    return scratch[:found]
+def _step_from(anchor: Anchor, z: Array, rate: float, stepped: Array) -> bool:
+    """Take the step from z on the support, and say whether it is sure to keep that support."""
+    tiles, shift, sums = anchor.tiles, anchor.shift, anchor.sums
+    us, misfits = anchor.u, anchor.misfit
+    k, last, zero = z.size, us.size - WIDTH, repeated(shift.dtype.type(0))
+    for c in range(k):
+        shift[c] = z[c] - anchor.z[c]
+        store(sums, c * WIDTH, zero)
+    change, drift = zero, real_part(zero)  # of the residual, and the sum of its squares
+    # A tile is fetched for A z while the one before, still near at hand, serves the gradient.
+    for start in range(0, us.size + WIDTH, WIDTH):
+        now, before, moved = min(start, last), max(start - WIDTH, 0), zero
+        drift += real_part(conj(change) * change)
+        for c in range(k):
+            place = c * WIDTH
+            moved += load(tiles, now * k + place) * shift[c]
+            store(sums, place, load(sums, place) + conj(load(tiles, before * k + place)) * change)
+        u = load(us, now)
+        gain = real_part(conj(moved) * (u + u + moved))  # of |u|²
+        change = moved * (load(misfits, now) + gain) + u * gain
+    floor = np.inf
+    for c in range(k):
+        stepped[c] = anchor.stepped[c] + (z[c] - anchor.z[c]) - rate * total(load(sums, c * WIDTH))
+        if anchor.real_only:
+            stepped[c] = stepped[c].real
+        floor = min(floor, squared(stepped[c]))
+    bound = anchor.ceiling[0] + 1.001 * anchor.ceiling[1] * np.sqrt(total(drift))
+    return bool(rate * bound < np.sqrt(floor))
 
 
 @ordered
+def _distance(support: Array, z: Array, other_support: Array, other: Array, n: int) -> float:
+    difference, energy = np.zeros(n, z.dtype), 0.0
+    for c in range(z.size):
+        difference[support[c]] = z[c]
+    for c in range(other.size):
+        energy += squared(other[c] - difference[other_support[c]])
+        difference[other_support[c]] = 0
+    for j in support:
+        energy += squared(difference[j])
+    return np.sqrt(energy)
+
+
+@ordered
+def take_steps(
+    sieve: Sieve,
+    anchor: Anchor,
+    y: Array,
+    point: tuple[Array, Array, bool],
+    step: float,
+    iterations: int,
+    limits: tuple[float, float],
+) -> tuple[tuple[Array, Array, bool], int, int, bool]:
+    """The last point, its status, the steps taken, and whether the descent has ended.
+
+    A point is a support, its values, and whether the anchor serves it. `limits` are the relative
+    step that counts as rest and the norm that counts as divergence.
+    """
+    support, z, anchored = point
+    stalled, runaway = limits
+    k, status, spare = anchor.z.size, MAX_ITERATIONS, np.empty_like(anchor.z)
+    for count in range(1, iterations + 1):
+        chosen, new, same = support, spare, True
+        if anchored and _step_from(anchor, z, step / y.size, spare):
+            spare = z
+        else:
+            u = forward(sieve.planes, support, z, y.size)
+            r = np.empty_like(u)
+            for i in range(y.size):
+                r[i] = (squared(u[i]) - y[i]) * u[i]
+            chosen, new = sieved_step(sieve, support, z, pack(r), step, k, 0.0, _AHEAD)
+            same = z.size == k and new.size == k and chosen[-1] == support[-1]  # entrants come last
+            if same:
+                _drop_anchor(anchor, sieve, support, z, new, u, y)
+        size = moved = reach = 0.0
+        for c in range(new.size):
+            size += squared(new[c])
+            if same:
+                moved += squared(new[c] - z[c])
+                reach += squared(new[c] - anchor.z[c])
+        size = np.sqrt(size)
+        if not size <= runaway:
+            return (support, z, False), DIVERGED, count, True
+        moved = np.sqrt(moved) if same else _distance(support, z, chosen, new, sieve.bounds.size)
+        support, z = chosen, new
+        anchored = same and np.sqrt(reach) <= min(_REACH, _REACH_IN_STEPS * moved)
+        status = CONVERGED if moved <= stalled * size else MAX_ITERATIONS
+        if moved <= _FIXED_POINT * size:
+            return (support, z, False), status, count, True
+    return (support, z, anchored), status, iterations, False
+
+
 def descend(
     real: Array,
     imag: Array,
     coarse: tuple[Array, Array, float],
     y: Array,
-    state: tuple[Array, Array, Array, Array],
+    start: Array,
     k: int,
     step: float,
     iterations: int,
     limits: tuple[float, float],
-    work: Array,
-) -> tuple[Array, Array, int, int, bool]:
-    """The last iterate, its status and the steps taken.
-
-    `coarse` is both planes from `quantize`, with their unit.
-    `limits` are the relative step that counts as rest and the norm that counts as divergence.
-    `work` is scratch space: four rows of the padded length.
-    """
-    support, z, bounds, norms = state
-    n, m = bounds.size, y.size
-    stalled, runaway = limits
-    r, r0 = work[:2], work[2:]
-    coarse_real, coarse_imag, unit = coarse
-    single, rounding = np.empty(r.shape, f32), unit * np.sqrt(m / 2)  # rounding >= ‖A_j - coarse‖
-    if not norms[0]:
-        norms[:] = unit * _column_norms(coarse_real, coarse_imag, m) * (1 + m * _EPSILON) + rounding
-    slack = (rounding + norms * (m + 4) * _EPSILON) / m
-    # Of step · |g_j|: infinite until first computed, and -1 on the support.
-    entrants = np.empty(n + 1, np.int64)
-    status, count, ended = MAX_ITERATIONS, 0, False
-    while count < iterations:
-        count += 1
-        _residual(real, imag, support, z, y, r)
-        v = z - step * _gradient(real, imag, support, r, m)
-        floor = 0.0
-        if v.size >= k:
-            floor = np.sqrt(_power(v).min() if v.size == k else np.sort(_power(v))[v.size - k])
-        c, drift, length = _drift(r, r0)
-        new = _loosen(bounds, max(c, 1e-9), norms, step * drift / m, floor, entrants)
-        pool, old = support, z
-        if new.size:
-            for i in range(r.shape[1]):
-                single[0, i], single[1, i] = r[0, i], r[1, i]
-            rough = np.sqrt(_power(_gradient(coarse_real, coarse_imag, new, single, m)))
-            bounds[new] = step * (unit * rough + slack[new] * length)
-            new = new[bounds[new] >= floor]
-        if new.size:
-            outer = -step * _gradient(real, imag, new, r, m)
-            bounds[new] = np.sqrt(_power(outer))
-            large = np.flatnonzero(bounds[new] >= floor)
-            v, pool = np.concatenate((v, outer[large])), np.concatenate((support, new[large]))
-            old = np.concatenate((z, np.zeros(large.size, np.complex128)))
-        r, r0 = r0, r
-        moved = _power(v - old)
-        if v.size > k:
-            order = np.argsort(-_power(v), kind="mergesort")
-            moved[order[k:]] = _power(old[order[k:]])
-            kept = np.sort(order[:k])
-            v, pool = v[kept], pool[kept]
-        size, distance = np.sqrt(_power(v).sum()), np.sqrt(moved.sum())
-        if not size <= runaway:
-            status, ended = DIVERGED, True
-            break
-        bounds[support] = np.inf
-        bounds[pool] = -1.0
-        support, z = pool, v
-        status = CONVERGED if distance <= stalled * size else MAX_ITERATIONS
-        if distance <= _FIXED_POINT * size:
-            ended = True
-            break
-    work[2:] = r0
-    return support, z, status, count, ended
+    work: Array | None = None,
+) -> tuple[Array, int, int]:
+    """`take_steps` all at once from a dense complex start. It needs no `work` space."""
+    sieve, support = new_sieve((real, imag), coarse, y.size, complex, False), nonzeros(start)
+    point = support, start[support], False
+    point, status, steps, _ = take_steps(
+        sieve, new_anchor(sieve, k), y, point, step, iterations, limits
+    )
+    return embed(point[1], point[0], start.size), status, steps

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from sprexp.arrays import Array
+from sprexp.arrays import Array, norm
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps
 from sprexp.methods.losses import residual
@@ -25,10 +25,10 @@ def iterate(
     for count in range(1, iterations + 1):
         with np.errstate(over="ignore", invalid="ignore"):
             new = step(z, u)
-            size = np.linalg.norm(new)
+            size = norm(new)
         if not size <= RUNAWAY * data.scale:
             return Solution(z, "diverged", count)
-        moved = np.linalg.norm(new - z)
+        moved = norm(new - z)
         z, u = new, data.forward(new)
         yield z
         if moved <= STALLED * size or residual(data, u) < FITTED:

@@ -5,9 +5,8 @@ import math
 import numpy as np
 from scipy import linalg
 
-from sprexp.arrays import Array
+from sprexp.arrays import Array, norm
 from sprexp.measurements import Measurements
-from sprexp.methods.sparse import embed, phase
 
 _GUESS_RESIDUAL = 0.4  # about what a constant leaves of Gaussian magnitudes
 _CHANCE = 1e-3
@@ -15,8 +14,7 @@ _CHANCE = 1e-3
 
 def residual(data: Measurements, u: Array) -> float:
     """‖|u| - sqrt(y)‖ / ‖sqrt(y)‖."""
-    size = np.linalg.norm(data.magnitudes) or 1.0
-    return float(np.linalg.norm(np.abs(u) - data.magnitudes) / size)
+    return norm(np.abs(u) - data.magnitudes) / (norm(data.magnitudes) or 1.0)
 
 
 def could_be_chance(data: Measurements, nonzeros: int, misfit: float) -> bool:
@@ -33,8 +31,15 @@ def could_be_chance(data: Measurements, nonzeros: int, misfit: float) -> bool:
     return supports + 2 * nonzeros + luck > math.log(_CHANCE)
 
 
+def with_phases(data: Measurements, u: Array) -> Array:
+    """The measured magnitudes with the phases of u, and 0 where u is 0."""
+    size = np.abs(u)
+    size[size == 0] = 1
+    return u * (data.magnitudes / size)
+
+
 def amplitude_gradient(data: Measurements, u: Array) -> Array:
-    return data.adjoint(u - data.magnitudes * phase(u))
+    return data.adjoint(u - with_phases(data, u))
 
 
 def intensity_gradient(data: Measurements, u: Array) -> Array:
@@ -43,15 +48,7 @@ def intensity_gradient(data: Measurements, u: Array) -> Array:
 
 def least_squares(data: Measurements, target: Array, support: Array) -> Array:
     """The z on `support` that brings A z nearest to `target`."""
-    columns = data.matrix.take(support, axis=1)
-    adjoint = columns.conj().T
-    values = None
-    # Normal equations are several times quicker, and accurate for a tall Gaussian block.
-    if data.m >= 2 * support.size:
-        values = solve_definite(adjoint @ columns, adjoint @ target)
-    if values is None:
-        values = np.linalg.lstsq(columns, target, rcond=None)[0]
-    return embed(values, support, data.n)
+    return data.least_squares(target, support)
 
 
 def solve_definite(matrix: Array, right: Array) -> Array | None:

@@ -3,19 +3,23 @@
 import numpy as np
 
 from sprexp.arrays import Array
+from sprexp.arrays import embed as embed
 
 
 def top(values: Array, count: int) -> Array:
     """The positions of the `count` largest values, ascending."""
     if count >= values.size:
         return np.arange(values.size)
-    return np.sort(np.argpartition(values, values.size - count)[values.size - count :])
+    chosen = values.argpartition(values.size - count)[values.size - count :]
+    chosen.sort()
+    return chosen
 
 
-def embed(values: Array, support: Array, n: int) -> Array:
-    z = np.zeros(n, values.dtype)
-    z[support] = values
-    return z
+def top_blocks(values: Array, count: int, size: int) -> Array:
+    """The positions of the blocks of largest 2-norm, `count` positions in all, ascending."""
+    whole = np.abs(values[: values.size // size * size]).reshape(-1, size)
+    blocks = top(np.einsum("ij,ij->i", whole, whole), count // size)
+    return (size * blocks[:, None] + np.arange(size)).ravel()
 
 
 def hard_threshold(z: Array, k: int) -> Array:

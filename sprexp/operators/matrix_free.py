@@ -26,6 +26,9 @@ class MatrixFree(Sensing):
     @abstractmethod
     def adjoint(self, r: Array) -> Array: ...
 
+    def adjoint_at(self, columns: Array, r: Array) -> Array:
+        return self.adjoint(r)[columns]
+
     def forward_each(self, vectors: Array, m: int) -> Array:
         """A z for each row z."""
         return np.array([self.forward(z, m) for z in vectors])

@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sprexp.arrays import Array, aligned_empty, padded, read_only
-from sprexp.kernels import draws
+from sprexp.arrays import Array, aligned_empty, nonzeros, padded, read_only
+from sprexp.kernels import draws, products
+from sprexp.kernels.gram import lower_gram
 from sprexp.kernels.scores import accumulate
-from sprexp.kernels.twf import quantize
+from sprexp.kernels.sieve import quantize
+from sprexp.operators.basis import Basis
 
 BLOCK_ENTRIES = 2**19
+COLUMN_ENTRIES = 2**21  # the most that an A without entries hands out as columns
 KEPT_ENTRIES = 2**23  # a simulated matrix up to this size keeps each column that it has drawn
 
 
@@ -29,7 +32,8 @@ class Planes(NamedTuple):
 
 def planes_of(columns: Array) -> Planes:
     m, count = columns.shape
-    real, imag = np.zeros((2, count, padded(m)))
+    real, imag = aligned_empty(2 * count, padded(m), float).reshape(2, count, padded(m))
+    real[:, m:] = imag[:, m:] = 0
     real[:, :m], imag[:, :m] = columns.real.T, columns.imag.T
     return Planes(real, imag, np.arange(count))
 
@@ -42,17 +46,37 @@ class Sensing(ABC):
     is_complex: bool
     largest: float  # no entry is larger
     holds_entries = True  # if not, products are cheap and `matrix` may be too large to form
+    basis: Basis | None = None  # of a picture: the methods then see A W*
 
     def forward(self, z: Array, m: int) -> Array:
         """A z, quicker when z is sparse."""
-        support = np.flatnonzero(z)
-        if 8 * support.size > self.n:
-            return self.matrix[:m] @ z
-        return self.matrix[:m].take(support, axis=1) @ z[support]
+        support = nonzeros(z)
+        return products.forward(*self.parts(support, m), self._promoted(z[support]), m)
 
     def adjoint(self, r: Array) -> Array:
         """A* r."""
-        return (r.conj() @ self.matrix[: r.size]).conj()
+        return self.adjoint_at(np.arange(self.n), r)
+
+    def adjoint_at(self, columns: Array, r: Array) -> Array:
+        """(A* r)[columns]."""
+        return products.adjoint(*self.parts(columns, r.size), self._promoted(r))
+
+    def gram(self, columns: Array, weights: Array) -> Array:
+        """The lower triangle of A* diag(weights) A, on those columns."""
+        return lower_gram(*self.parts(columns, weights.size), weights)
+
+    def affords_columns(self, count: int, m: int) -> bool:
+        """Whether this many may be formed. If not, a method must do with products."""
+        return self.holds_entries or count * m <= COLUMN_ENTRIES
+
+    def parts(self, columns: Array, m: int) -> tuple[products.Parts, Array]:
+        """`planes` as the kernels take them: a real A has no imaginary plane."""
+        real, imag, slots = self.planes(columns, m)
+        return (real, imag) if self.is_complex else (real,), slots
+
+    def _promoted(self, vector: Array) -> Array:
+        is_complex = self.is_complex or vector.dtype.kind == "c"
+        return np.array(vector, complex if is_complex else float)
 
     def columns(self, columns: Array, m: int) -> Array:
         real, imag, slots = self.planes(columns, m)
@@ -104,7 +128,7 @@ class GaussianSensing(Sensing):
         self.key, self.rows, self.n, self.is_complex = key, rows, n, is_complex
         self.largest = draws.LARGEST_RADIUS * (1 if is_complex else 2**0.5)
         self._kept: tuple[Array, Array] | None = None
-        self._drawn = np.zeros(n, bool)
+        self._drawn, self._all_drawn = np.zeros(n, bool), False
 
     def squared(self, start: int, out: Array) -> Array:
         draws.draw_squared(self.key, self.is_complex, start, out)
@@ -115,10 +139,10 @@ class GaussianSensing(Sensing):
             if self.rows * self.n > KEPT_ENTRIES and columns.size < self.n:
                 return self.draw(columns, m)
             self._kept = self._empty_planes(self.n, self.rows)
-        new = columns[~self._drawn[columns]]
-        if new.size:
+        if not self._all_drawn and (new := columns[~self._drawn[columns]]).size:
             draws.draw_columns(self.key, self.is_complex, new, new, *self._kept)
             self._drawn[new] = True
+            self._all_drawn = bool(self._drawn.all())
         return Planes(*self._kept, columns)
 
     def draw(self, columns: Array, m: int) -> Planes:
@@ -132,9 +156,11 @@ class GaussianSensing(Sensing):
     def matrix(self) -> Array:
         real, imag, _ = self.planes(np.arange(self.n), self.rows)
         matrix = np.empty((self.rows, self.n), complex if self.is_complex else float)
-        matrix.real[:] = real[:, : self.rows].T
-        if self.is_complex:
-            matrix.imag[:] = imag[:, : self.rows].T
+        for start in range(0, self.rows, 64):  # a few rows at a time stay in the cache
+            rows = slice(start, min(start + 64, self.rows))
+            matrix.real[rows] = real[:, rows].T
+            if self.is_complex:
+                matrix.imag[rows] = imag[:, rows].T
         return read_only(matrix)
 
     def _empty_planes(self, columns: int, m: int) -> tuple[Array, Array]:
@@ -152,12 +178,16 @@ class GivenSensing(Sensing):
         self._matrix = np.ascontiguousarray(matrix, complex if self.is_complex else float)
         self.rows, self.n = matrix.shape
         self.largest = float(np.abs(matrix).max()) or 1.0
+        self._kept: Planes | None = None
 
     def squared(self, start: int, out: Array) -> Array:
         return np.abs(self._matrix[start : start + len(out)]) ** 2
 
     def planes(self, columns: Array, m: int) -> Planes:
-        return planes_of(self._matrix[:m, columns])
+        if self._kept is None and columns.size < self.n:
+            return planes_of(self._matrix[:m, columns])
+        self._kept = self._kept or planes_of(self._matrix)
+        return Planes(self._kept.real, self._kept.imag, columns)
 
     @property
     def matrix(self) -> Array:

@@ -1,6 +1,9 @@
+from collections.abc import Callable
+
 import numpy as np
 
-from sprexp.arrays import Array
+from sprexp.arrays import Array, aligned_empty, padded, single_of
+from sprexp.kernels.hwf import gradient_by_rows, hadamard_step
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.iteration import rescaled
@@ -13,6 +16,8 @@ from sprexp.solvers.htp import htp
 _LOSS_TOLERANCE = 1e-7
 _PROMISING = 0.05  # the residual of a pruned iterate that has found the signal's basin
 _CHECK_EVERY = 100
+
+Slope = Callable[[Array], tuple[float, Array]]
 
 
 @built_in("Wu and Rebeschini, arXiv:2006.01065")
@@ -36,10 +41,10 @@ def hwf(
     normal = data.normalized()
     first = int(np.abs(start).argmax())
     others = [j for j in np.argsort(-normal.diagonal(normal.y))[:restarts] if j != first]
-    matrix = normal.matrix.astype(np.complex64 if data.is_complex else np.float32)
+    slope = _slope(normal)
     best, least, steps = Solution(start), np.inf, 0
     for spike in [first, *others][:restarts]:
-        run = _flow(normal, matrix, k if polish else None, spike, step, alpha, iterations)
+        run = _flow(normal, slope, k if polish else None, spike, step, alpha, iterations)
         flow = yield from rescaled(run, data.scale, steps)
         steps += flow.iterations
         if polish and flow.status != "diverged":
@@ -53,9 +58,32 @@ def hwf(
     return Solution(best.x, best.status, steps)
 
 
+def _slope(data: Measurements) -> Slope:
+    """The loss Σ(|A z|² - y)² of a dense z, and a quarter of its gradient."""
+
+    def by_products(z: Array) -> tuple[float, Array]:
+        u = data.forward(z.astype(data.dtype))
+        misfit = np.abs(u) ** 2 - data.y
+        return misfit @ misfit, data.m * data.adjoint(misfit * u)
+
+    if not data.sensing.holds_entries:
+        return by_products
+    matrix, y, single = data.matrix, data.y.astype(np.float32), single_of(data.product_dtype)
+    parts = (matrix.real, matrix.imag) if data.sensing.is_complex else (matrix,)
+    rows = tuple(map(_padded_rows, parts))
+    return lambda z: gradient_by_rows(rows, y, np.asarray(z, single))
+
+
+def _padded_rows(part: Array) -> Array:
+    m, n = part.shape
+    rows = aligned_empty(m, padded(n), np.float32)
+    rows[:, :n], rows[:, n:] = part, 0
+    return rows
+
+
 def _flow(
     data: Measurements,
-    matrix: Array,
+    slope: Slope,
     k: int | None,
     spike: int,
     step: float,
@@ -64,27 +92,23 @@ def _flow(
 ) -> Steps:
     """One run in single precision. Given k, it ends once its k largest entries nearly fit."""
     parts = 1 + data.is_complex  # real and imaginary parts each have their own p and q
-    y = data.y.astype(np.float32)
     p = np.full(parts * data.n, alpha, np.float32)
     q = p.copy()
     p[parts * spike] = np.sqrt(3**-0.5 + alpha**2)
-    z = (p * p - q * q).view(matrix.dtype)
+    single = single_of(data.dtype)
+    z = (p * p - q * q).view(single)
     for count in range(1, iterations + 1):
-        u = matrix @ z
-        misfit = np.abs(u) ** 2 - y
-        done = misfit @ misfit < 4 * data.m * _LOSS_TOLERANCE
+        loss, gradient = slope(z)
+        done = loss < 4 * data.m * _LOSS_TOLERANCE
         if k and count % _CHECK_EVERY == 0:
             done |= residual(data, data.forward(hard_threshold(z, k))) < _PROMISING
         if done:
             return Solution(z.astype(data.dtype), "converged", count)
-        with np.errstate(over="ignore", invalid="ignore"):
-            g = ((misfit * u).conj() @ matrix).conj().view(np.float32) * (2 * step / data.m)
-            # The floor keeps decaying entries clear of denormal numbers, which are slow.
-            p, q = np.maximum(np.abs(p * (1 - g)), 1e-12), np.maximum(np.abs(q * (1 + g)), 1e-12)
-            new = (p * p - q * q).view(matrix.dtype)
-            if not np.linalg.norm(new) <= RUNAWAY:
-                return Solution(z.astype(data.dtype), "diverged", count)
-        z = new
+        gradient = np.ascontiguousarray(data.in_field(gradient), single).view(np.float32)
+        new, size = hadamard_step(p, q, gradient, 2 * step / data.m)
+        if not size <= RUNAWAY:
+            return Solution(z.astype(data.dtype), "diverged", count)
+        z = new.view(single)
         if data.traced:
             yield z.astype(data.dtype)
     return Solution(z.astype(data.dtype), "max_iterations", iterations)

@@ -3,41 +3,53 @@ import numpy as np
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
+from sprexp.methods.gradient import GradientStep
 from sprexp.methods.iteration import iterate, rescaled
-from sprexp.methods.losses import amplitude_gradient
+from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Positive, built_in
-from sprexp.methods.sparse import embed, top
+from sprexp.methods.obstacles import needs_columns
+from sprexp.methods.sparse import embed
 
 
-@built_in("Cai et al., arXiv:2309.02046")
+@built_in("Cai et al., arXiv:2309.02046", reads="planes", obstacle=needs_columns(1))
 @iterative
 def newton(
     data: Measurements, k: int, start: Array, step: Positive = 0.95, iterations: Count = 100
 ) -> Steps:
     """Sparse Newton: an amplitude gradient picks the support, a Newton step on |Az|² the values."""
     unit = data.normalized()
+    gradient_step = GradientStep(unit, step)
 
     def advance(z: Array, u: Array) -> Array:
-        support = top(np.abs(z - step * amplitude_gradient(unit, u)), k)
-        columns, kept = unit.matrix.take(support, axis=1), z[support]
-        return embed(kept + _newton_step(columns, kept, u, unit.y), support, data.n)
+        support = np.sort(gradient_step.largest(z, u - with_phases(unit, u), k)[0])
+        kept = z[support]
+        return embed(kept + _newton_step(unit, support, kept, u), support, data.n)
 
     return (yield from rescaled(iterate(unit, start / data.scale, advance, iterations), data.scale))
 
 
-def _newton_step(columns: Array, kept: Array, u: Array, y: Array) -> Array:
-    """The step on the support, allowing for the entries that are set to zero off it."""
-    adjoint = columns.conj().T / y.size
-    power, dropped = np.abs(u) ** 2, u - columns @ kept
-    right = adjoint @ ((2 * power - y) * dropped + u**2 * dropped.conj() - (power - y) * u)
-    p = (adjoint * (2 * power - y)) @ columns
-    q = (adjoint * u**2) @ columns.conj()
-    if not np.iscomplexobj(columns):
-        return _solve(p + q, right)
-    hessian = np.block([[(p + q).real, -(p - q).imag], [(p + q).imag, (p - q).real]])
+def _newton_step(data: Measurements, support: Array, kept: Array, u: Array) -> Array:
+    """The step on the support, allowing for the entries that are set to zero off it.
+
+    The Hessian takes d to A*((|u|² - y) A d + 2 u Re(conj(u) A d)) / m.
+    """
+    columns, misfit = data.columns(support), np.abs(u) ** 2 - data.y
+    on_support = columns @ kept
+    pull = 2 * u * (u.conj() * (u - on_support)).real - misfit * on_support
+    right = (pull.conj() @ columns).conj()
+    gram = data.sensing.gram(support, misfit)
+    gram = np.where(np.tri(kept.size, dtype=bool), gram, gram.conj().T)
+    slopes = columns.T * u.conj()
+    if not data.is_complex:
+        real = np.ascontiguousarray(slopes.real)
+        return _solve(gram.real + 2 * (real @ real.T), right.real)
+    k, parts = kept.size, np.concatenate([slopes.real, -slopes.imag])
     turn = np.concatenate([-kept.imag, kept.real])  # the flat direction of the global phase
-    both = _solve(hessian + np.outer(turn, turn), np.concatenate([right.real, right.imag]))
-    return both[: kept.size] + 1j * both[kept.size :]
+    hessian = 2 * (parts @ parts.T) + data.m * np.outer(turn, turn)
+    hessian[:k] += np.concatenate([gram.real, -gram.imag], axis=1)
+    hessian[k:] += np.concatenate([gram.imag, gram.real], axis=1)
+    both = _solve(hessian, np.concatenate([right.real, right.imag]))
+    return both[:k] + 1j * both[k:]
 
 
 def _solve(matrix: Array, right: Array) -> Array:

@@ -3,12 +3,13 @@ import numpy as np
 from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
+from sprexp.methods.gradient import GradientStep
 from sprexp.methods.iteration import iterate
+from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Positive, built_in
-from sprexp.methods.sparse import hard_threshold, phase
 
 
-@built_in("Wang et al., arXiv:1611.07641")
+@built_in("Wang et al., arXiv:1611.07641", reads="planes")
 @iterative
 def sparta(
     data: Measurements,
@@ -22,10 +23,9 @@ def sparta(
 
     A hard-thresholded step on the amplitude loss, over the rows with |Az| >= sqrt(y)/(1 + gamma).
     """
+    gradient_step, least = GradientStep(data, step), data.magnitudes / (1 + gamma)
 
     def advance(z: Array, u: Array) -> Array:
-        trusted = np.abs(u) >= data.magnitudes / (1 + gamma)
-        gradient = data.adjoint(trusted * (u - data.magnitudes * phase(u)))
-        return hard_threshold(z - step * gradient, k)
+        return gradient_step.pruned(z, (u - with_phases(data, u)) * (np.abs(u) >= least), k)
 
     return (yield from iterate(data, start, advance, iterations))

@@ -1,14 +1,14 @@
 import numpy as np
 
-from sprexp.arrays import Array
+from sprexp.arrays import Array, embed, norm
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
+from sprexp.methods.gradient import GradientStep
 from sprexp.methods.iteration import iterate, rescaled
 from sprexp.methods.method import Count, NonNegative, Positive, built_in
-from sprexp.methods.sparse import phase
 
 
-@built_in("Cai et al., arXiv:1506.03382")
+@built_in("Cai et al., arXiv:1506.03382", reads="planes")
 @iterative
 def thwf(
     data: Measurements,
@@ -24,10 +24,14 @@ def thwf(
     """
     unit = data.normalized()
     level = np.sqrt(beta * np.log(data.m * data.n)) / data.m
+    gradient_step = GradientStep(unit, step)
 
     def advance(z: Array, u: Array) -> Array:
         r = (np.abs(u) ** 2 - unit.y) * u
-        v = z - step * unit.adjoint(r)
-        return phase(v) * np.maximum(np.abs(v) - step * level * np.linalg.norm(r), 0)
+        threshold = step * level * norm(r)
+        support, values = gradient_step.largest(z, r, data.n, threshold)
+        sizes = np.abs(values)
+        kept = ~(sizes <= threshold)  # NaN stays, to show as divergence
+        return embed(values[kept] * (1 - threshold / sizes[kept]), support[kept], data.n)
 
     return (yield from rescaled(iterate(unit, start / data.scale, advance, iterations), data.scale))

@@ -1,13 +1,13 @@
-import numpy as np
-
-from sprexp.arrays import Array, aligned_empty, padded
-from sprexp.kernels.twf import descend
+from sprexp.arrays import Array, nonzeros
+from sprexp.kernels.twf import new_anchor, take_steps
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
-from sprexp.methods.iteration import STALLED, stretches
+from sprexp.methods.gradient import sieve_of
+from sprexp.methods.iteration import STALLED, iterate, rescaled, stretches
+from sprexp.methods.losses import intensity_gradient
 from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.solution import RUNAWAY, STATUSES, Solution
-from sprexp.methods.sparse import embed
+from sprexp.methods.sparse import embed, hard_threshold
 
 
 @built_in("Xu and Eldar, arXiv:2606.21504, supplement", reads="planes")
@@ -20,18 +20,27 @@ def twf(
     z = H_k(z - (step / mean y) A*((|Az|² - y) Az) / m). The paper's step assumes ‖x‖ = 1;
     dividing by mean y carries it to any norm without seeing the signal.
     """
-    real, imag, _ = data.planes(np.arange(data.n))
-    y, z = data.y / data.energy, start.astype(complex) / data.scale
-    work = aligned_empty(4, padded(data.m), float)
-    work[:] = 0
-    support, bounds, norms = np.flatnonzero(z), np.where(z == 0, np.inf, -1.0), np.zeros(data.n)
-    values, limits = z[support], (STALLED, RUNAWAY)
+    unit = data.normalized()
+
+    def advance(z: Array, u: Array) -> Array:
+        return hard_threshold(z - step * intensity_gradient(unit, u), k)
+
+    if data.sensing.holds_entries:
+        steps = _compiled(unit, min(k, data.n), start / data.scale, float(step), iterations)
+    else:
+        steps = iterate(unit, start / data.scale, advance, iterations)
+    return (yield from rescaled(steps, data.scale))
+
+
+def _compiled(data: Measurements, k: int, start: Array, step: float, iterations: int) -> Steps:
+    sieve, support = sieve_of(data), nonzeros(start)
+    anchor = new_anchor(sieve, k)
+    point = support, data.in_field(start[support]).astype(data.product_dtype), False
     for done, stop in stretches(data, iterations):
-        state = support, values, bounds, norms
-        support, values, status, steps, ended = descend(
-            real, imag, data.coarse_planes, y, state, k, float(step), stop - done, limits, work
+        point, status, steps, ended = take_steps(
+            sieve, anchor, data.y, point, step, stop - done, (STALLED, RUNAWAY)
         )
-        z = data.scale * embed(values if data.is_complex else values.real, support, data.n)
+        z = embed(data.in_field(point[1]), point[0], data.n)
         solution = Solution(z, STATUSES[status], done + steps)
         if ended:
             break
