@@ -7,7 +7,7 @@ import numpy as np
 
 from sprexp.arrays import Array, norm
 from sprexp.measurements import Measurements
-from sprexp.methods.driver import Steps
+from sprexp.methods.driver import Steps, finished
 from sprexp.methods.losses import residual
 from sprexp.methods.solution import RUNAWAY, Solution
 from sprexp.methods.sparse import phase
@@ -18,6 +18,13 @@ _ALL_TRACED_UNTIL, _THINNING = 100, 1.05
 
 
 def iterate(
+    data: Measurements, start: Array, step: Callable[[Array, Array], Array], iterations: int
+) -> Solution:
+    """Where `iterates` ends."""
+    return finished(iterates(data, start, step, iterations))
+
+
+def iterates(
     data: Measurements, start: Array, step: Callable[[Array, Array], Array], iterations: int
 ) -> Steps:
     """Repeat z = step(z, A z) until it fits, stalls or runs away."""

@@ -5,7 +5,7 @@ import numpy as np
 from sprexp.arrays import Array, embed, nonzeros, norm
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
-from sprexp.methods.iteration import iterate
+from sprexp.methods.iteration import iterates
 from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Natural, built_in
 from sprexp.methods.obstacles import needs_whole_blocks
@@ -70,4 +70,4 @@ def _alternate(
                 break
         return z
 
-    return iterate(data, start, advance, iterations or (200 if data.has_phases else 30))
+    return iterates(data, start, advance, iterations or (200 if data.has_phases else 30))

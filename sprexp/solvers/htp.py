@@ -4,7 +4,7 @@ from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import GradientStep
-from sprexp.methods.iteration import iterate
+from sprexp.methods.iteration import iterates
 from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Positive, built_in
 
@@ -22,4 +22,4 @@ def htp(
         support, _ = gradient_step.largest(z, u - target, k)
         return data.least_squares(target, np.sort(support))
 
-    return (yield from iterate(data, start, advance, iterations))
+    return (yield from iterates(data, start, advance, iterations))

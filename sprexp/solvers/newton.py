@@ -4,7 +4,7 @@ from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import GradientStep
-from sprexp.methods.iteration import iterate, rescaled
+from sprexp.methods.iteration import iterates, rescaled
 from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.obstacles import needs_columns
@@ -25,7 +25,9 @@ def newton(
         kept = z[support]
         return embed(kept + _newton_step(unit, support, kept, u), support, data.n)
 
-    return (yield from rescaled(iterate(unit, start / data.scale, advance, iterations), data.scale))
+    return (
+        yield from rescaled(iterates(unit, start / data.scale, advance, iterations), data.scale)
+    )
 
 
 def _newton_step(data: Measurements, support: Array, kept: Array, u: Array) -> Array:

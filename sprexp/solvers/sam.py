@@ -4,7 +4,7 @@ from sprexp.arrays import Array, embed
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import GradientStep
-from sprexp.methods.iteration import iterate
+from sprexp.methods.iteration import iterates
 from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Fraction, Positive, built_in
 
@@ -35,4 +35,4 @@ def sam(
             u = data.forward(z)
         return z
 
-    return (yield from iterate(data, start, advance, iterations))
+    return (yield from iterates(data, start, advance, iterations))

@@ -4,7 +4,7 @@ from sprexp.arrays import Array
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import GradientStep
-from sprexp.methods.iteration import iterate
+from sprexp.methods.iteration import iterates
 from sprexp.methods.losses import with_phases
 from sprexp.methods.method import Count, Positive, built_in
 
@@ -28,4 +28,4 @@ def sparta(
     def advance(z: Array, u: Array) -> Array:
         return gradient_step.pruned(z, (u - with_phases(data, u)) * (np.abs(u) >= least), k)
 
-    return (yield from iterate(data, start, advance, iterations))
+    return (yield from iterates(data, start, advance, iterations))

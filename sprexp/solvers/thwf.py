@@ -4,7 +4,7 @@ from sprexp.arrays import Array, embed, norm
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import GradientStep
-from sprexp.methods.iteration import iterate, rescaled
+from sprexp.methods.iteration import iterates, rescaled
 from sprexp.methods.method import Count, NonNegative, Positive, built_in
 
 
@@ -34,4 +34,6 @@ def thwf(
         kept = ~(sizes <= threshold)  # NaN stays, to show as divergence
         return embed(values[kept] * (1 - threshold / sizes[kept]), support[kept], data.n)
 
-    return (yield from rescaled(iterate(unit, start / data.scale, advance, iterations), data.scale))
+    return (
+        yield from rescaled(iterates(unit, start / data.scale, advance, iterations), data.scale)
+    )

@@ -3,7 +3,7 @@ from sprexp.kernels.twf import new_anchor, take_steps
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import Steps, iterative
 from sprexp.methods.gradient import sieve_of
-from sprexp.methods.iteration import STALLED, iterate, rescaled, stretches
+from sprexp.methods.iteration import STALLED, iterates, rescaled, stretches
 from sprexp.methods.losses import intensity_gradient
 from sprexp.methods.method import Count, Positive, built_in
 from sprexp.methods.solution import RUNAWAY, STATUSES, Solution
@@ -28,7 +28,7 @@ def twf(
     if data.sensing.holds_entries:
         steps = _compiled(unit, min(k, data.n), start / data.scale, float(step), iterations)
     else:
-        steps = iterate(unit, start / data.scale, advance, iterations)
+        steps = iterates(unit, start / data.scale, advance, iterations)
     return (yield from rescaled(steps, data.scale))
 
 
