@@ -10,12 +10,17 @@ from sprexp.errors import InputError
 _POINTS = 20_000
 
 
-def oriented(design: Design, n: int, is_complex: bool = True) -> Design:
-    """The design, flipped if its gain β is negative. A constant or non-finite one is refused."""
+def oriented(design: Design, n: int, is_complex: bool = True, noise: float = 0.0) -> Design:
+    """The design, flipped if its gain β is negative. A constant or non-finite one is refused.
+
+    `noise` is the standard deviation of any noise that is added to y, and can make it negative.
+    """
     if design.method.line is not None or (design.spherical and n == 1):
         return design
     values, mass = _law(design.spherical, n, is_complex)
     weights = design.finite_profile(values, n)
+    if noise:
+        design.finite_profile(np.linspace(-1, -0.01, 9) * min(noise, 1) * (values @ mass), n)
     if np.ptp(weights) <= 1e-12 * np.abs(weights).max():
         raise InputError(
             f"the design '{design.method.name}' is constant, so it cannot tell the support from "

@@ -7,7 +7,7 @@ the mass in view, however tightly T gathers near 0.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from scipy import special
 from sprexp.arrays import Array
 from sprexp.model.channel import OUTLIER_RANGE, Channel
 from sprexp.model.readings import Tabulated
+from sprexp.theory.case import read_case
 from sprexp.theory.quadrature import integrate
 
 Function = Callable[[Array], Array]
@@ -37,7 +38,16 @@ class Part(NamedTuple):
 class Law:
     spherical: bool
     n: int
-    channel: Channel  # exact, for a spherical design
+    # The paper's by default, and always exact for a spherical design.
+    channel: Channel = field(default_factory=lambda: read_case("y", 1000).channel)
+
+    @property
+    def end(self) -> float:
+        """The last s of the first part, which is the only one for exact data."""
+        return self._parts[0].end
+
+    def variable(self, s: Array) -> Array:
+        return self._parts[0].variable(s)
 
     @property
     def shape(self) -> float:

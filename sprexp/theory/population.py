@@ -10,8 +10,10 @@ import numpy as np
 
 from sprexp.arrays import Array
 from sprexp.designs.design import Design
-from sprexp.theory.case import Case, DesignSpec, Keys, read_case
+from sprexp.theory.case import MAX_N, Case, DesignSpec, Keys, read_case
 from sprexp.theory.laws import Law
+
+__all__ = ["MAX_N", "MODES", "Quantities", "optimal_quotient", "quantities", "resolve"]
 
 MODES = 6
 _TABLE_ERROR = 1e-7  # of a mean under noise or outliers, over the root mean square
