@@ -157,10 +157,12 @@ def trials_text(table: pd.DataFrame) -> str:
 
 
 def shared_series(table: pd.DataFrame) -> str:
-    """The name of a table's only series, if it has but one."""
-    if not all(kind in table and is_constant(table[kind]) for kind in SERIES):
-        return ""
-    labels = table[SERIES].iloc[0].dropna()
+    """What all of a table's series share and no legend says: their solver, or a chosen start."""
+    kinds = [kind for kind in SERIES if kind in table and is_constant(table[kind])]
+    if kinds != SERIES:
+        cast = table.attrs.get("cast", [])
+        kinds = [k for k in kinds if k == "solver" or len({s[SERIES.index(k)] for s in cast}) > 1]
+    labels = table[kinds].iloc[0].dropna()
     return " / ".join(entry_name(table, kind, label) for kind, label in labels.items())
 
 

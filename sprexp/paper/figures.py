@@ -8,7 +8,7 @@ from sprexp.analysis.compare import differences, paired
 from sprexp.analysis.rows import for_metric, metrics_of, select, series_of
 from sprexp.analysis.summary import metric_summary, varied
 from sprexp.figures.curves import Curve, draw_curves
-from sprexp.figures.frame import Picture, add_legends, grid_of, heading_of, add_heading
+from sprexp.figures.frame import Picture, add_heading, add_legends, grid_of, heading_of
 from sprexp.figures.layout import one_panel
 from sprexp.figures.looks import MOST_CURVES, series_looks
 from sprexp.figures.prediction import draw_predictions

@@ -78,8 +78,8 @@ def test_a_noise_sweep_is_drawn_against_snr():
     rows = run(m=200, snr_db=[10, 30, 50], solvers="htp")
     ax = sprexp.plot(rows, ax=axes())
     assert ax.get_xlabel() == "SNR (dB)" and ax.get_yscale() == "log"
-    means = rows[rows["design"] == "y"].groupby("snr_db")["final_error"].mean()
-    np.testing.assert_allclose(ax.lines[0].get_xydata(), means.reset_index())
+    medians = rows[rows["design"] == "y"].groupby("snr_db")["final_error"].median()
+    np.testing.assert_allclose(ax.lines[0].get_xydata(), medians.reset_index())
 
 
 def test_many_series_are_split_into_legible_panels():
