@@ -123,6 +123,11 @@ def real_matrix(rng):
     return measured(rng, A, word="conjugate", copies=lambda x: [x, x.conj()])
 
 
+def repeated(rng):
+    """Too few different rows to find x, each measured four times."""
+    return measured(rng, np.tile(gaussian(rng, 32, 256), (4, 1)), word="too few", options={})
+
+
 def masks(as_operator, n=256, k=8, noise=0.0, **expected):
     def case(rng):
         d = 1j ** rng.integers(4, size=(2, n))
@@ -170,6 +175,7 @@ CASES = {
     "10% saturated": spoilt(lambda rng, y: np.minimum(y, np.quantile(y, 0.9)), word="saturated"),
     "hot pixels": spoilt(lambda rng, y: replaced(rng, y, 4, rng.uniform(5, 50, 4)), word="hot"),
     "dead pixels": spoilt(lambda rng, y: replaced(rng, y, 4, 0), word="dead"),
+    "repeated rows": repeated,
     "two masks": masks(as_operator=False),
     "two masks, operator": masks(as_operator=True),
     "two masks, 4 entries, no k": masks(as_operator=False, k=4, options={}),

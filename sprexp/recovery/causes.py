@@ -4,7 +4,7 @@ import numpy as np
 
 from sprexp.recovery.ambiguity import likeness
 from sprexp.recovery.balance import is_far_from_gaussian
-from sprexp.recovery.chance import beats_chance
+from sprexp.recovery.chance import beats_chance, distinct_rows
 from sprexp.recovery.explanations import suspect_background, suspect_readings
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.search import Request, usual_need
@@ -38,22 +38,23 @@ def usual_causes(fit: Fit, request: Request) -> list[str]:
     problem = fit.problem
     k = min(request.k or max(fit.support.size, 1), problem.n)
     needed = usual_need(k, problem.n, fit.is_complex)
-    too_few = f"too few measurements: m = {problem.m}"
+    blind = Fit(problem, np.zeros_like(fit.z), np.ones(problem.m, bool))
+    m = distinct_rows(blind).size
+    too_few = f"too few measurements: m = {m}" + " without repeats" * (m < blind.count)
     if request.k:
         too_few += f", where k = {k} usually takes about {needed}, and more if the entries of x "
         too_few += "are of equal size"
     else:
         too_few += " for the number of entries that x has"
-    blind = Fit(problem, np.zeros_like(fit.z), np.ones(problem.m, bool))
-    spread = problem.y.std() / np.abs(problem.y).mean() / (1 if fit.is_complex else 2**0.5)
+    spread = problem.y.std() / np.abs(problem.y).mean() / (1 if np.iscomplexobj(fit.u) else 2**0.5)
     correlation = _correlation(fit)
-    is_short = bool(request.k) and problem.m < needed
+    is_short = m < needed if request.k else 2 * m <= problem.m
     is_uneven = problem.gains.max() > 10 * problem.gains.min()
     causes = [
         (correlation > 0.9, f"columns of A are correlated, at up to {correlation:.3f}"),
         (problem.is_orthogonal, f"A is of Fourier type, where the search is hard: {_FOURIER}"),
-        (is_far_from_gaussian(problem), "A is far from Gaussian, which the method assumes"),
         (is_short, too_few),
+        (is_far_from_gaussian(problem), "A is far from Gaussian, which the method assumes"),
         (is_uneven, "rows of very unequal strength, of which the dim ones hold only noise"),
         (spread > 1.4 if request.magnitudes else spread < 0.72, _scale_cause(request)),
         (suspect_background(blind) is not None, "a background that varies, or drowns the signal"),
@@ -68,7 +69,9 @@ def usual_causes(fit: Fit, request: Request) -> list[str]:
         "too much noise",
     ]
     if not is_short:
-        possible.insert(len(possible) if problem.m > 1.3 * needed and request.k else 0, too_few)
+        possible.insert(len(possible) if m > 1.3 * needed and request.k else 0, too_few)
+    if request.field == "real":
+        possible.insert(0, "x is not real: drop --field")
     return seen + possible
 
 

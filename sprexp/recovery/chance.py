@@ -32,15 +32,26 @@ def evidence(fit: Fit) -> float:
     be all noise, the brighter ones are also judged alone.
     """
     problem, size = fit.problem, fit.support.size
-    if not size or fit.count < 2 * fit.unknowns - 1:  # too few to determine x
+    rows = distinct_rows(fit)
+    if not size or rows.size < 2 * fit.unknowns - 1:  # too few to determine x
         return -math.inf
     tries = _log_choices(problem.n, size) + 2 * size + _log_choices(problem.m, fit.strays.sum())
-    rows = np.flatnonzero(fit.used)
     rows = rows[np.argsort(-problem.gains[rows], kind="stable")]
     shares = (1, 0.8, 0.6, 0.4) if problem.is_uneven else (1,)
     subsets = (rows[: math.ceil(share * rows.size)] for share in shares)
     gained = max(_gained(fit.magnitudes[i], np.abs(fit.u[i]), fit.unknowns) for i in subsets)
     return gained - tries - _ODDS
+
+
+def distinct_rows(fit: Fit) -> Array:
+    """A repeated row, or the other half of a symmetric spectrum, is met for free."""
+    problem, u, rows = fit.problem, fit.u, np.flatnonzero(fit.used)
+    if fit.support.size <= math.log2(problem.m):  # under a matrix of signs, so few tie anyway
+        probe = np.exp(1j * np.arange(problem.n) ** 2)
+        u = problem.sensing.forward(probe if fit.is_complex else probe.real, problem.m)
+    order = rows[np.abs(u[rows]).argsort()]
+    sizes = np.abs(u[order])
+    return order[np.diff(sizes, prepend=-1) > 1e-9 * sizes]
 
 
 def _gained(measured: Array, fitted: Array, unknowns: int) -> float:

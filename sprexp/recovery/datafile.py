@@ -49,6 +49,9 @@ def read_arrays(
     if y_file.kind == "text":
         y_file.read_text(tell, {size for shape in a_file.shapes.values() for size in shape or ()})
     pair = _only_pair(a_file, y_file, a_name, y_name)
+    a_shape, y_shape = a_file.shapes[pair[0]] or (), y_file.shapes[pair[1]] or ()
+    if y_path and math.prod(a_shape) < math.prod(y_shape) and math.prod(a_shape) in y_shape:
+        raise InputError(f"The files look swapped. Give A's first: sprexp recover {y_path} {path}")
     for role, name, given in zip("Ay", pair, (a_name, y_name), strict=True):
         if name and not given and name.lower() != role.lower():
             tell(f"The variable '{name}' is taken as {role}.")

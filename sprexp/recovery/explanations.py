@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sprexp.methods.sparse import unit
+from sprexp.methods.sparse import embed, top
 from sprexp.recovery.fit import Fit
-from sprexp.recovery.problem import listed
+from sprexp.recovery.problem import has_matrix, listed
 from sprexp.recovery.refine import settled
 
 Explanation = Callable[[Fit], Fit | None]
@@ -52,10 +52,18 @@ def other_field(fit: Fit) -> Fit | None:
     """A real A may measure a complex x; and a real x takes fewer readings to find."""
     if fit.is_complex:
         return None if fit.support.size else replace(fit, z=fit.z.real)
-    # A real estimate is a stationary point among complex ones, so it needs a push.
-    push = np.random.default_rng(0).standard_normal(fit.z.size) * (fit.z != 0)
-    z = fit.z + 0.5j * np.linalg.norm(fit.z) * unit(push)
-    return replace(fit, z=z, background=None)  # the imaginary part passes for a background
+    if not fit.support.size:
+        return replace(fit, z=fit.z.astype(complex))
+    # A real estimate is a stationary point among complex ones, so it needs a push. An imaginary
+    # part v adds |A v|² to y, which passes for a background and noise: v is sought in that.
+    sensing, m = fit.problem.sensing, fit.problem.m
+    errors = fit.used * (fit.errors - fit.errors[fit.used].mean())
+    bright = top(sensing.diagonal(errors), 4) if has_matrix(sensing) else fit.support
+    support = np.union1d(fit.support, bright)
+    columns = sensing.columns(support, m)
+    push = np.linalg.eigh((columns.conj().T @ (errors[:, None] * columns)).real)[1][:, -1]
+    z = fit.z + 0.5j * np.linalg.norm(fit.z) * embed(push, support, fit.z.size)
+    return replace(fit, z=z, background=None)
 
 
 def background(fit: Fit) -> Fit | None:

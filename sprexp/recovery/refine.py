@@ -136,7 +136,11 @@ def _promising(fit: Fit, count: int) -> Array:
     errors = np.column_stack([linear.errors, probes])
     errors -= linear.jacobian @ np.linalg.solve(linear.curvature, linear.jacobian.T @ errors)
     leaning = adjoints(fit.problem.sensing, linear.slopes[:, None] * errors)
-    power = np.abs(leaning if fit.is_complex else leaning.real) ** 2
-    scores = power[:, 0] / (power[:, 1:].sum(axis=1) + 1e-300)
+    parts = [leaning if fit.is_complex else leaning.real]
+    if fit.is_complex > fit.problem.sensing.is_complex:  # the stronger part would drown the other
+        leaning *= np.exp(-0.5j * np.angle(fit.z @ fit.z))
+        parts = [leaning.real, leaning.imag]
+    power = np.abs(parts) ** 2
+    scores = (power[..., 0] / (power[..., 1:].sum(axis=-1) + 1e-300)).sum(axis=0)
     scores[fit.support] = 0
     return top(scores, count)

@@ -169,11 +169,15 @@ def _without_numbering(table: Array, lengths: set[int], tell: Callable[[str], No
         steps = np.arange(values.size)
         return values.size > 2 and any(np.array_equal(values, steps + first) for first in (0, 1))
 
+    def may_lose(line: Array) -> bool:
+        """A small frame can count by accident, and then y needs all of it."""
+        return line.size < table.size and (table.size not in lengths or line.size > 8)
+
     is_lone_header = table.shape[1] == 1 and table[0, 0] == 0 and len(table) - 1 in lengths
-    if table.size not in lengths and len(table) > 1 and (counts(table[0]) or is_lone_header):
+    if may_lose(table[0]) and (counts(table[0]) or is_lone_header):
         tell("the first row only numbers the columns")
         table = table[1:]
-    if table.size not in lengths and table.shape[1] > 1 and counts(table[:, 0]):
+    if may_lose(table[:, 0]) and counts(table[:, 0]):
         tell("the first column only numbers the rows")
         table = table[:, 1:]
     return table if table.imag.any() else table.real

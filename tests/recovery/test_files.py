@@ -179,6 +179,14 @@ def test_readings_as_text(form):
     assert_read("A.npy", "y.txt")
 
 
+@pytest.mark.parametrize("form", ["pandas", "pixel and value"])
+def test_an_index_is_skipped_though_y_would_be_as_long_as_a_row_with_it(form):
+    wide = np.ones((40, 80))
+    np.save("A.npy", wide)
+    Path("y.csv").write_text(READINGS[form])
+    assert_read("A.npy", "y.csv", A=wide)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -234,4 +242,5 @@ def test_an_input_is_never_overwritten(cli):
     for out in ([], ["--out", "y.npy"], ["--out", "./y_x.npy"], ["--out", "alias.npy"]):
         assert "overwritten" in cli("recover", "y_x.npy", "y.npy", *out, status=2).stderr
     assert_read("y_x.npy", "y.npy")
+    assert "swapped" in cli("recover", "y.npy", "y_x.npy", status=2).stderr
     assert "one array" in cli("recover", "y.npy", status=2).stderr

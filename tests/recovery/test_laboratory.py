@@ -24,6 +24,7 @@ NOT_RECOVERABLE = {
     "zero columns": "noted",
     "two masks, 4 entries, no k": "noted",
     "all neighbours at 0.99, 20 dB": "noted",
+    "repeated rows": "flagged",
     "k too small": "flagged",
     "magnitudes": "flagged",
 }
@@ -89,6 +90,28 @@ def test_meeting_a_few_strong_rows_is_no_feat():
     wrong[:3] = np.linalg.solve(case.A[strong, :3], np.sqrt(case.y[strong]))
     assert fit_of(case, wrong).residual < 0.2 and not beats_chance(fit_of(case, wrong))
     assert beats_chance(fit_of(case, case.x))
+
+
+def test_repeated_rows_count_once():
+    random = np.random.default_rng(100)
+    A, wrong = lab.gaussian(random, 12, 256), lab.signal(random, k=6)
+    assert not beats_chance(fit_of(lab.measured(random, np.tile(A, (10, 1)), wrong), wrong))
+    case = lab.measured(random, random.choice([-1.0, 1.0], (128, 256)), wrong.real)
+    assert beats_chance(fit_of(case, case.x))
+
+
+def test_a_periodic_spectrum_is_not_met_with_every_other_entry():
+    case = made("two masks, 4 entries, no k", 30009)  # all four are at odd places
+    assert solved(case).support.size == 4
+
+
+@pytest.mark.parametrize("size", [0.2, 0.6])
+def test_an_imaginary_part_on_other_entries_does_not_pass_for_noise(size):
+    random = np.random.default_rng(100)
+    real, imaginary = (lab.signal(random, k=k, real=True) for k in (5, 3))
+    x = real + 1j * size * imaginary
+    result = solved(lab.measured(random, lab.gaussian(random, 128, 256, real=True), x))
+    assert min(sprexp.relative_error(result, copy) for copy in (x, x.conj())) < 1e-6
 
 
 def test_a_narrow_win_over_chance_is_said():
