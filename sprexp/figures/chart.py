@@ -1,7 +1,7 @@
 """One metric against one axis: its numbers, and the figure that holds them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,11 +23,11 @@ from sprexp.figures.prediction import draw_predictions
 from sprexp.figures.scales import ERRORS, is_logarithmic, spans_decades
 from sprexp.figures.selection import share_attrs
 from sprexp.figures.style import PAGE_INCHES
-from sprexp.figures.wording import as_written, names_of, shared_series, wrapped
+from sprexp.figures.wording import as_written, entry_name, names_of, shared_series, wrapped
 from sprexp.store.run import Run
 from sprexp.tables.notes import noise_note
 
-_CROWDED = 9  # a panel with more curves gets the page's width
+_CROWDED = 9  # a panel with so many curves gets more room
 _ENTRY = "entry"  # the column for a label as it was before `along`
 
 
@@ -122,12 +122,21 @@ def _remarks(rows: pd.DataFrame, summary: pd.DataFrame, metric: str) -> list[str
     elif metric in RATES:
         remarks = [f"leak ≤ {leak_level(rows):g}"]
     if metric in ("success", "final_error") and summary["diverged"].any():
-        series = series_of(summary)
-        counts = [select(summary, s)["diverged"].sum() for s in series]
-        worst = sorted(zip(names_of(summary, series), counts, strict=True), key=lambda p: -p[1])
-        each = [f"{name} ({count})" for name, count in worst if count]
-        remarks += [f"diverged: {each[0]}", *each[1:3], "and others" * bool(each[3:])]
+        first, *others = _diverged(summary)
+        remarks += [f"diverged: {first}", *others[:2], "and others" * bool(others[2:])]
     return remarks
+
+
+def _diverged(summary: pd.DataFrame) -> list[str]:
+    """The worst first. Several solvers are each named once, whatever their starts."""
+    series = series_of(summary)
+    is_one_solver = len({s.solver for s in series}) == 1
+    counts: dict[str, Any] = {}
+    for s, name in zip(series, names_of(summary, series), strict=True):
+        name = name if is_one_solver else entry_name(summary, "solver", s.solver or "")
+        counts[name] = counts.get(name, 0) + select(summary, s)[["diverged", "trials"]].sum()
+    worst = sorted(counts.items(), key=lambda item: -item[1]["diverged"])
+    return [f"{name} in {lost:,} of {trials:,}" for name, (lost, trials) in worst if lost]
 
 
 def draw(
@@ -175,7 +184,10 @@ def figure_of(
     count, width = len(shown[0].curves), size and size[0]
     extra_height = min(0.2 * count, 40) - 1.7 if chart.is_one_point else 0
     figure, axes = grid_of(len(shown), extra_height, columns_for(shown))
-    is_crowded = len(shown) == 1 and count > _CROWDED and not chart.is_one_point
+    is_crowded = count >= _CROWDED and not chart.is_one_point
+    if is_crowded and len(shown) > 1:
+        figure.set_figheight(1.2 * figure.get_figheight())
+    is_crowded &= len(shown) == 1
     if is_crowded and (width or PAGE_INCHES) > 5:
         figure.set_size_inches(PAGE_INCHES, 3.6)
     figure.set_figwidth(width or figure.get_figwidth())
@@ -209,3 +221,5 @@ def share_y(axes: Sequence[Axes]) -> None:
     limits = np.array([ax.get_ylim() for ax in axes])
     for ax in axes if axes[1:] and len({ax.get_yscale() for ax in axes}) == 1 else ():
         ax.set_ylim(limits.min(), limits.max())
+        if ax.get_position().x0 > axes[0].get_position().x0:
+            ax.set_ylabel("")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from sprexp.analysis.grid import group_numbers, point_axes
+from sprexp.analysis.grid import group_numbers, key_columns, point_axes
 from sprexp.analysis.rows import metric_values, success_level
 from sprexp.analysis.series import series_of
 from sprexp.analysis.traces import PROGRESS, has_times
@@ -54,13 +54,14 @@ def _traced(run: Run) -> pd.DataFrame:
 
 
 def budget_figures(run: Run) -> Iterator[Picture]:
-    """For the grid points at which some trial is recovered."""
+    """For the grid points at which some series comes to half the best recovery rate."""
     if not has_times(run.rows):
         return
-    points = group_numbers(run.rows, point_axes(run.rows))[0]
-    best = metric_values(run.rows, "success").groupby(points).transform("max")
-    rows = run.rows[(best == 1) & run.rows["final_error"].notna()]
-    if rows.empty or len(series_of(rows)) > _MOST_RIVALS:
+    rows = run.rows[run.rows["final_error"].notna()]
+    points, curves = (group_numbers(rows, of(rows))[0] for of in (point_axes, key_columns))
+    rates = metric_values(rows, "success").groupby(curves).transform("mean")
+    rows = rows[rates.groupby(points).transform("max") >= rates.max() / 2]
+    if not rates.any() or len(series_of(rows)) > _MOST_RIVALS:
         return
     rows, left_out = _points_that_fit(rows, MOST_PANELS)
     chart = budget_chart(rows)

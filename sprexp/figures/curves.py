@@ -15,6 +15,7 @@ from sprexp.figures.wording import axis_name, metric_name, value_name
 
 NUMBERS = ["centre", "ci_low", "ci_high"]
 _MARKERS_PER_CURVE = 6
+_FEW_BANDS = 6  # more must be paler, or they add up to hide the lines
 
 
 class Curve(NamedTuple):
@@ -68,14 +69,14 @@ def _draw_lines(
 ) -> None:
     """Markers are hollow and take turns along x, so that curves that coincide all show."""
     named = np.linspace(0, len(curves) - 1, min(len(curves), MOST_CURVES)).round()
-    shade = min(0.18, 0.7 / len(curves))  # many bands must not add up to hide the lines
+    shade = min(0.18, (0.7 if len(curves) <= _FEW_BANDS else 0.45) / len(curves))
     for place, (name, points, look) in enumerate(curves):
         label, has_x = name if place in named else None, points[x].notna()
         if not has_x.all():  # a method without the parameter, or no noise: a level to compare with
             level = _numbers(points[~has_x].iloc[[0, 0]], log)
             own = look | {"marker": "none"} | ({"linestyle": ":"} if has_x.any() else {})
             lacks = "no noise" if x == "snr_db" else f"default {x.partition('.')[2]}"
-            text = label and (f"{label}, {lacks}" if has_x.any() else label)
+            text = label and (f"{label}, {lacks}" if has_x.any() or x == "snr_db" else label)
             _draw_line(ax, np.array([values.min(), values.max()]), level, own, shade, label=text)
         if has_x.any():
             points = points[has_x].sort_values(x)

@@ -1,7 +1,7 @@
 """What surrounds the data in a saved figure: size, heading and legend."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -62,8 +62,8 @@ def add_legends(figure: Figure, axes: list[Axes], beside: bool = False) -> None:
             entries.setdefault(name, line)
             meanings.add((name, (colour, marker)))
     if axes[1:] and not len(meanings) == len(entries) == len({look for _, look in meanings}):
-        for ax in axes:
-            ax.legend(fontsize=6.5, frameon=True, edgecolor="none")
+        for _, row in groupby(axes, lambda ax: ax.get_position().y0):
+            _add_row_legends(list(row))
     elif beside:
         figure.legend(entries.values(), entries, loc="outside right center", labelspacing=0.5)
     elif entries:
@@ -78,6 +78,24 @@ def add_legends(figure: Figure, axes: list[Axes], beside: bool = False) -> None:
         )
         columns = -(-len(widths) // rows)
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def _add_row_legends(row: list[Axes]) -> None:
+    """Beside the row if its panels agree, and otherwise in each whose title does not say it."""
+    entries = {
+        tuple(
+            (look_of(line), name)
+            for line, name in zip(*ax.get_legend_handles_labels(), strict=True)
+        )
+        for ax in row
+    }
+    if len(entries) == 1:
+        row[-1].legend(fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=2)
+        return
+    for ax in row:
+        names = ax.get_legend_handles_labels()[1]
+        if not (len(names) == 1 and ax.get_title() and names[0].endswith(ax.get_title())):
+            ax.legend(fontsize=6.5, frameon=True, edgecolor="none")
 
 
 def _legend_width(widths: list[float], rows: int) -> float:

@@ -38,7 +38,7 @@ _CROWDED = 6  # more series than this are split, if they have a natural grouping
 class Panel(NamedTuple):
     title: str
     curves: list[Curve]
-    row: str = ""  # panels of one row show the same series
+    row: str = ""  # panels of one row show the same series, or one solver
 
 
 def numeric_axes(table: pd.DataFrame) -> dict[str, int]:
@@ -127,9 +127,14 @@ def one_panel(table: pd.DataFrame, x: str, cast: list[Labels] | None = None) -> 
     return curves
 
 
+def _sweep_of(label: str | None) -> str:
+    """The label that the entries of a sweep share."""
+    return SWEPT_VALUES.sub("", label or "")
+
+
 def _looks(cast: list[Labels]) -> list[Look]:
     """The entries of one sweep are ordered, and look it."""
-    bases = {tuple(SWEPT_VALUES.sub("", label or "") for label in s) for s in cast}
+    bases = {tuple(map(_sweep_of, s)) for s in cast}
     return ordered_looks(len(cast)) if len(bases) == 1 < len(cast) else series_looks(cast)
 
 
@@ -145,7 +150,11 @@ def panels(table: pd.DataFrame, x: str) -> list[Panel]:
             for s, title in zip(series, names_of(table, series), strict=True)
         ]
     return [
-        Panel(joined([name, setting_text(at, table)]), one_panel(own, x, family), name)
+        Panel(
+            joined([name, setting_text(at, table)]),
+            one_panel(own, x, family),
+            name if others[1:] else _sweep_of(family[0].solver),
+        )
         for name, family in _families(table, series, cast)
         for at, part in others
         if len(own := _only(part, family))
@@ -176,6 +185,9 @@ def _families(
             break
     if len(series) <= MOST_CURVES:
         return groups
+    sweeps = _sweeps(table, cast)
+    if 1 < len(groups) and len(sweeps) < len(groups):
+        groups = sweeps
     if len(groups) == 1:  # nothing crosses: a panel for each sweep, or else for each solver
         splits = (_split(cast, "solver", by_sweep) for by_sweep in (True, False))
         for split in (one for one in splits if 1 < len(one) <= len(cast) / 2):
@@ -189,11 +201,20 @@ def _families(
     return families
 
 
+def _sweeps(table: pd.DataFrame, cast: list[Labels]) -> list[tuple[str, list[Labels]]]:
+    """The entries of each solver's sweep from each start, solver by solver."""
+    sweeps: dict[Labels, list[Labels]] = {}
+    for label, own in _split(cast, "solver", by_sweep=True).items():
+        for s in own:
+            sweeps.setdefault(s._replace(solver=label), []).append(s)
+    return list(zip(names_of(table, list(sweeps)), sweeps.values(), strict=True))
+
+
 def _split(cast: list[Labels], kind: str, by_sweep: bool = False) -> dict[str, list[Labels]]:
     split: dict[str, list[Labels]] = {}
     for s in cast:
         label = getattr(s, kind) or ""
-        split.setdefault(SWEPT_VALUES.sub("", label) if by_sweep else label, []).append(s)
+        split.setdefault(_sweep_of(label) if by_sweep else label, []).append(s)
     return split
 
 

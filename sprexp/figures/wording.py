@@ -112,7 +112,7 @@ def _phrase(table: pd.DataFrame, axis: str, value: Any) -> str:
     if axis == "outliers":
         return f"{100 * value:.6g}% outliers" if value else "no outliers"
     if axis in LAWS:
-        return f"{text} {axis}"
+        return f"{axis}: {text}" if " " in text else f"{text} {axis}"
     if axis == "field":
         return text
     return f"{_SYMBOLS.get(axis, axis.rpartition('.')[2])} = {text}"

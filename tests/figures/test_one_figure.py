@@ -73,7 +73,7 @@ def test_the_heading_names_the_series_that_diverged():
     rows = run(designs="y", solvers=["htp", {"name": "twf", "step": 50}])
     count = (rows["status"] == "diverged").sum()
     heading = sprexp.plot(rows, out="a.svg").figure.get_suptitle()
-    assert count and f"diverged: twf ({count})" in heading and "htp" not in heading
+    assert count and f"diverged: twf in {count} of 8" in heading and "htp" not in heading
 
 
 @pytest.mark.parametrize(
@@ -100,6 +100,13 @@ def test_several_runs_share_a_figure():
         (line,) = (line for name, line in found.items() if field in name)
         means = rows.query("design == 'y'").groupby("m")["energy_capture"].mean()
         np.testing.assert_allclose(line.get_ydata(), means)
+
+
+def test_a_run_without_noise_is_a_named_level_beside_a_noisy_one():
+    clean = run(name="clean", m=60, designs="y")
+    run(name="noisy", m=60, designs="sph", snr_db=[0, 10])
+    level = lines(drawn(["results/noisy", "results/clean"]))["y, no noise"]
+    np.testing.assert_allclose(level.get_ydata(), clean["energy_capture"].mean())
 
 
 def test_two_calls_on_one_axes_draw_distinct_lines():
