@@ -69,17 +69,17 @@ class Method:
     parameters: dict[str, Parameter]
     reads: Reads = "matrix"  # how much of A it needs: this sets a run's memory
     code: str | None = None  # a digest of a plug-in's code
+    takes_design: bool = False  # an initializer that is handed stage one's support
+    spherical: bool = False  # a design that is a function of t, not of y
+    takes_n: bool = False  # a design whose second argument is n
+    estimated: bool = False  # a design that estimates the energy unless told otherwise
+    line: tuple[float, float] | None = None  # a design's slope in y or n·t, and its intercept
     released_code: str | None = None  # that digest as format 1 took it, from whole files
     revision: int = 1  # raised when a built-in's results change, so that rows never mix
     # Given (data, k, **parameters) before any work, says why it cannot run on such data.
     obstacle: Callable[..., str | None] | None = None
     yields_name: bool = False  # to a user's own: programs may have used it before it was built in
     start: str | None = None  # a solver's initializer, unless the config names one
-    takes_design: bool = False  # an initializer that is handed stage one's support
-    spherical: bool = False  # a design that is a function of t, not of y
-    takes_n: bool = False  # a design whose second argument is n
-    estimated: bool = False  # a design that estimates the energy unless told otherwise
-    line: tuple[float, float] | None = None  # a design's slope in y or n·t, and its intercept
     nests: bool = False  # a law whose first m values are the same however many are drawn
     additive: bool = False  # a noise that is added to |u|², whatever u is
 
