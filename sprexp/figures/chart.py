@@ -197,8 +197,10 @@ def figure_of(
         for note in fill(ax, chart, panel, predicted)
     ]
     share_y(axes)
-    add_legends(figure, axes, beside=is_crowded and figure.get_figwidth() > 5)
-    add_heading(figure, heading(chart, complete) if title is None else [as_written(title)])
+    phrases = heading(chart, complete) if title is None else [as_written(title)]
+    if axes[1:] or axes[0].get_legend_handles_labels()[1] != phrases[:1]:  # else it says it twice
+        add_legends(figure, axes, beside=is_crowded and figure.get_figwidth() > 5)
+    add_heading(figure, phrases)
     if size:
         figure.set_size_inches(size)
     return figure, list(dict.fromkeys(notes))

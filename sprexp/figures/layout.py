@@ -186,7 +186,7 @@ def _families(
     if len(series) <= MOST_CURVES:
         return groups
     sweeps = _sweeps(table, cast)
-    if 1 < len(groups) and len(sweeps) < len(groups):
+    if len(groups) > 1 and len(sweeps) < len(groups):
         groups = sweeps
     if len(groups) == 1:  # nothing crosses: a panel for each sweep, or else for each solver
         splits = (_split(cast, "solver", by_sweep) for by_sweep in (True, False))

@@ -46,3 +46,15 @@ def test_a_leaderboards_budget_has_a_few_panels_and_one_legend():
     assert len(picture.figure.axes) == 4 and "4 of" in picture.caption
     (legend,) = picture.figure.legends
     assert len({line.get_color() for line in legend.get_lines()}) == 10
+
+
+@pytest.mark.parametrize(("recovered", "shown"), [([1, 2, 4], [60, 90]), ([0, 0, 0], [])])
+def test_a_budget_leaves_out_the_points_where_little_is_recovered(recovered, shown):
+    run(m=[30, 60, 90], designs=["y", "exp"], solvers="htp")
+    stored = sprexp.load("results/small")
+    rows = stored.rows
+    rows["final_error"] = 1.0 * (
+        rows["trial"] >= rows["m"].map(dict(zip([30, 60, 90], recovered, strict=True)))
+    )
+    titles = [ax.get_title() for one in budget_figures(stored) for ax in one.figure.axes]
+    assert titles == [f"$m$ = {m}" for m in shown]

@@ -1,5 +1,6 @@
 """Which files `plot` writes, in which order, and which it removes."""
 
+import base64
 import re
 import shutil
 from pathlib import Path
@@ -71,3 +72,13 @@ def test_without_its_page_plot_removes_nothing():
     (FIGURES / "index.html").unlink()
     run(**ONE, fresh=True)
     assert plotted() == before
+
+
+def test_a_page_of_the_first_release_vouches_for_the_figures_that_it_shows():
+    run(**ONE)
+    FIGURES.mkdir()
+    image = f'<img src="data:image/png;base64,{base64.b64encode(b"ours").decode()}">'
+    (FIGURES / "index.html").write_text(f"<section><h2>small</h2>{image}</section>")
+    (FIGURES / "small_success.png").write_bytes(b"ours")
+    (FIGURES / "small_seconds.png").write_bytes(b"edited")
+    assert plotted() & {"small_success.png", "small_seconds.png"} == {"small_seconds.png"}
