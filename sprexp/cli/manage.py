@@ -22,8 +22,9 @@ def status(folder: Path, as_json: bool) -> None:
     if as_json:
         print_json(runs)
         return
+    is_array = len({Path(run["path"]).parent for run in runs}) > 1
     columns = {
-        "run": [run["name"] for run in runs],
+        "run": [run["path" if is_array else "name"] for run in runs],
         "rows": [f"{run['rows']:,}" for run in runs],
         "wanted": [f"{run['rows_wanted']:,}" for run in runs],
         "state": list(map(_state, runs)),
@@ -31,7 +32,7 @@ def status(folder: Path, as_json: bool) -> None:
         "series": [str(len(run["series"])) for run in runs],
     }
     click.echo(aligned(columns))
-    for run in (run for run in runs if run["series"]):
+    for run in (run for run in runs if run["series"] and not is_array):
         shown, others = run["series"][:_MOST_SERIES], len(run["series"][_MOST_SERIES:])
         click.echo(f"\n{run['name']}:")
         click.echo("\n".join(f"  {series}" for series in shown))

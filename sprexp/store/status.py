@@ -14,7 +14,13 @@ from sprexp.store.run import find_runs, load
 
 def status(path: str | os.PathLike[str] = "results") -> list[dict[str, Any]]:
     """For the run in a folder, or each run inside it: its rows, series and size, and its state."""
-    return [_status_of(folder) for folder in find_runs(path)]
+    try:
+        folders = find_runs(path)
+    except InputError:  # the jobs of an array each have a folder of runs
+        folders = sorted(run for run in Path(path).glob("*/*") if RunFolder(run).is_run())
+        if not folders:
+            raise
+    return [_status_of(folder) for folder in folders]
 
 
 def _status_of(path: Path) -> dict[str, Any]:

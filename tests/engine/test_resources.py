@@ -84,7 +84,8 @@ def test_no_row_waits_for_a_kernel():
     }
     loaded_in_rows = in_a_new_process(
         "import numpy, numba.core.event as event",
-        "from sprexp.engine import jobs, trial, warmup",
+        "from sprexp.engine import jobs, trial",
+        "from sprexp.engine.workers import warmup",
         f"experiment = sprexp.load_config({config!r})",
         "warmup.load_kernels(experiment)",
         "wanted = numpy.ones((2, len(experiment.series)), bool)",

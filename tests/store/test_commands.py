@@ -207,6 +207,14 @@ def test_merged_shards_are_the_whole_run(cli):
     assert [entry["rows"] for entry in sprexp.load(FOLDER).manifest["history"]] == [24, 16, 16]
 
 
+def test_status_shows_the_jobs_of_an_array(cli):
+    for place in (1, 2):
+        computed({}, f"shards/{place}", shard=(place, 3))
+    lines = cli("status", "shards").stdout.splitlines()[1:]
+    assert [Path(line.split()[0]) for line in lines] == [Path(f"shards/{i}/small") for i in (1, 2)]
+    assert "complete, shard 2/3" in lines[1]
+
+
 def test_shards_may_also_fill_one_folder_in_turn():
     assert computed({}, shard="1/2") == computed({}, shard="2/2") == 8
     assert not sprexp.load(FOLDER).caveats
