@@ -23,7 +23,7 @@ from sprexp.engine.planner import Planner
 from sprexp.engine.precision import decision_counts, tight_points
 from sprexp.engine.progress import Progress
 from sprexp.engine.shards import Shard, read_shard
-from sprexp.engine.upkeep import settle, writing
+from sprexp.engine.upkeep import settle, summary_of, writing
 from sprexp.engine.workforce import Workforce, open_pool
 from sprexp.errors import RESUME, SprexpError
 from sprexp.store.folder import Manifest, RunFolder
@@ -119,8 +119,8 @@ class _Runner:
 
     def run(self) -> Receipt:
         current = self.opening.current_manifest()
-        if current and (summary := read_summary(self.folder.summary)) is not None:
-            return self._receipt(current, summary)
+        if current and read_summary(self.folder.summary) is not None:
+            return self._receipt(current, summary_of(self.folder, current))
         self.opening.begin()
         try:
             self.folder.fold_parts(self.manifest)  # so that no stored row gives way to a repeat

@@ -49,11 +49,16 @@ def commit(folder: RunFolder, manifest: Manifest, losses: Sequence[Loss] = ()) -
 def settle(folder: RunFolder, manifest: Manifest) -> pd.DataFrame:
     """Bring every file in line with the manifest, and give the summary."""
     folder.fold_parts(manifest, always=True)
-    tables = folder.tables(Layout(manifest))
-    summary = summarize_batches(table.to_pandas(use_threads=False) for table in tables)
+    summary = summary_of(folder, manifest)
     write_summary(summary, folder.summary)
     folder.write_manifest(manifest)
     return summary
+
+
+def summary_of(folder: RunFolder, manifest: Manifest) -> pd.DataFrame:
+    """From the rows, never from summary.csv, which a spreadsheet may have saved."""
+    tables = folder.tables(Layout(manifest))
+    return summarize_batches(table.to_pandas(use_threads=False) for table in tables)
 
 
 def set_aside(folder: RunFolder, manifest: Manifest, selectors: Sequence[Selector]) -> Path:

@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from helpers import assert_same_rows, run, snapshot
+from helpers import assert_same_rows, run, snapshot, write_config
 
 import sprexp
 from sprexp import InputError, SprexpError, files
@@ -221,6 +221,17 @@ def test_a_ruined_run_hides_no_other_from_status(cli):
     assert [(r["rows"], bool(r["problems"])) for r in status()] == [(0, True), (16, False)]
     said = cli("status")
     assert "empty, damaged" in said.stdout and "results/small has neither" in said.stderr
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "0.123"])
+def test_an_edited_summary_is_not_believed(cell, cli):
+    table = cli("run", write_config(), "-j", 1).stdout.partition("\n")[2]
+    path = Path("results/small/summary.csv")
+    pd.read_csv(path).assign(mean=cell).to_csv(path, index=False)
+    assert cli("run", "small.yaml", "-j", 1).stdout == f"{path.parent}: nothing to compute\n{table}"
+    path.unlink()
+    cli("run", "small.yaml", "-j", 1)
+    assert pd.read_csv(path)["mean"].nunique() > 1
 
 
 def test_fresh_moves_the_rows_aside():
