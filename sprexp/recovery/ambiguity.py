@@ -6,6 +6,7 @@ from sprexp.arrays import Array
 from sprexp.methods.sparse import phase, top
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.problem import adjoints, has_matrix
+from sprexp.recovery.refine import can_refine, linearized
 from sprexp.recovery.traps import has_rival
 
 _LOOKED_AT = 16  # the largest entries stand for the others
@@ -18,8 +19,9 @@ def ambiguities(fit: Fit) -> list[str]:
         return []
     entries = fit.support[top(np.abs(fit.z[fit.support]), _LOOKED_AT)]
     columns = fit.problem.sensing.columns(entries, fit.problem.m)
-    notes = [check(fit, entries, columns) for check in (_twins, _copies, _loose_phases)]
-    return [note for note in notes if note]
+    checks = _twins, _copies, _loose_phases, _thinly_seen
+    notes = [check(fit, entries, columns) for check in checks]
+    return [note for note in (*notes, _like_background(fit)) if note]
 
 
 def likeness(fit: Fit, entries: Array, columns: Array) -> tuple[float, int, int]:
@@ -104,10 +106,30 @@ def _loose_phases(fit: Fit, entries: Array, columns: Array) -> str | None:
     present = np.abs(columns) > 1e-9
     if present.all() or entries.size < fit.support.size:
         return None
-    linked = present.T @ present
+    # One shared reading gives the cosine of a relative phase, and it takes a second for its sign.
+    linked = present.T.astype(int) @ present >= fit.parts
     if np.linalg.matrix_power(linked, entries.size).all():
         return None
     return (
-        "x is not unique: its entries fall into groups that share no row of A, so y does not "
-        "hold their relative phases or signs."
+        "x is not unique: its entries fall into groups that share too few rows of A, so y does "
+        "not hold their relative phases or signs."
     )
+
+
+def _thinly_seen(fit: Fit, entries: Array, columns: Array) -> str | None:
+    if fit.used.all() or np.count_nonzero(columns) > 0.4 * columns.size:
+        return None
+    return (
+        "A is sparse, so that few readings show each entry of x. Those that were left out may "
+        "have been sound, and x wrong: check them."
+    )
+
+
+def _like_background(fit: Fit) -> str | None:
+    """Two entries under columns of constant size show only in their product."""
+    if fit.background is None or not can_refine(fit):
+        return None
+    curvature = linearized(fit).curvature
+    if (curvature.diagonal() * np.linalg.inv(curvature).diagonal()).max() < 1e8:
+        return None
+    return "x is not unique: under this A, other sizes of its entries fit with another background."

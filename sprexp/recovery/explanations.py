@@ -19,6 +19,7 @@ from sprexp.recovery.refine import settled
 Explanation = Callable[[Fit], Fit | None]
 
 _STRAY = 4.5  # standard deviations
+_MOST_STRAYS = 0.25  # with more left out, a part of x can fit the rest
 
 
 def suspect_readings(fit: Fit) -> Fit | None:
@@ -29,7 +30,7 @@ def suspect_readings(fit: Fit) -> Fit | None:
     suspect = (y > middle + reach * (middle - low)) | (y < low - (middle - low))
     if np.count_nonzero(y < 0.01 * middle) <= 0.2 * y.size and low > 0:
         suspect |= y == 0
-    return replace(fit, kept=~suspect) if 0 < suspect.mean() < 0.25 else None
+    return replace(fit, kept=~suspect) if 0 < suspect.mean() < _MOST_STRAYS else None
 
 
 def suspect_background(fit: Fit) -> Fit | None:
@@ -63,7 +64,7 @@ def other_field(fit: Fit) -> Fit | None:
     columns = sensing.columns(support, m)
     push = np.linalg.eigh((columns.conj().T @ (errors[:, None] * columns)).real)[1][:, -1]
     z = fit.z + 0.5j * np.linalg.norm(fit.z) * embed(push, support, fit.z.size)
-    return replace(fit, z=z, background=None)
+    return replace(fit, z=z)
 
 
 def background(fit: Fit) -> Fit | None:
@@ -81,6 +82,8 @@ def stray_readings(fit: Fit) -> Fit | None:
         )
     for widening in (1.6, 1, 1):  # the best four fifths understate the noise
         kept = np.abs(trimmed.errors) <= widening * _STRAY * np.sqrt(trimmed.variances)
+        if kept[~fit.problem.saturated].mean() <= 1 - _MOST_STRAYS:
+            return None
         trimmed = settled(replace(trimmed, kept=kept), steps=4)
     return None if np.array_equal(trimmed.used, fit.used) else trimmed
 

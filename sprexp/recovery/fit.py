@@ -13,6 +13,7 @@ from sprexp.recovery.problem import Problem, rescaled
 EXACT = 1e-5  # noise that rounding alone explains, single precision included
 ASSUMPTION = 7.0  # in nats: data must be a thousand times likelier with it than without
 _FINEST = 1e-7  # fits that are closer than this count as equally close
+_DARK = 1e-30  # a fit can fade towards zero, and the squares of its readings must not underflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ class Fit:
     @cached_property
     def level(self) -> float:
         """The mean reading that the estimate accounts for."""
-        return float(self.signal.sum()) / self.signal.size or 1.0
+        return max(float(self.signal.sum()) / self.signal.size, _DARK)
 
     @cached_property
     def is_exact(self) -> bool:

@@ -31,12 +31,12 @@ class Linearized:
         self.errors = self.weights * fit.errors
         self.curvature = self.jacobian.T @ self.jacobian
         diagonal = self.curvature.diagonal().copy()
+        typical = diagonal[: fit.parts * support.size].mean()
         if fit.is_complex:  # pin the global phase, which changes nothing
             values = fit.z[support] / (np.linalg.norm(fit.z) or 1)
             turn = np.concatenate([-values.imag, values.real])
-            pin = diagonal[: turn.size].mean() * np.outer(turn, turn)
-            self.curvature[: turn.size, : turn.size] += pin
-        self.curvature.flat[:: diagonal.size + 1] += 1e-12 * (diagonal + diagonal[0]) + 1e-100
+            self.curvature[: turn.size, : turn.size] += typical * np.outer(turn, turn)
+        self.curvature.flat[:: diagonal.size + 1] += 1e-12 * (diagonal + typical) + 1e-100
 
     def step(self) -> Array:
         return np.linalg.solve(self.curvature, self.jacobian.T @ self.errors)

@@ -46,6 +46,8 @@ def search(problems: list[Problem], request: Request, show: Callable[[str], None
     guesses = _guesses(problems, request)
     attempts = list(_attempts(guesses, request))
     best = guesses[0]
+    # Under a real A, an imaginary part can pass for noise until x has been sought as complex.
+    awaits_complex = not (request.field or problems[0].sensing.is_complex)
     for number, attempt in enumerate(attempts, 1):
         show(f"try {number} of at most {len(attempts)}: {attempt.solver} with k = {attempt.k}")
         fit = _solved(attempt)
@@ -55,7 +57,8 @@ def search(problems: list[Problem], request: Request, show: Callable[[str], None
             return fit
         found_twice = abs(fit.cost - best.cost) < 1
         best = min(best, fit, key=_rank)
-        if _is_enough(best, found_twice, request.tolerance):
+        awaits_complex &= not attempt.guess.is_complex
+        if not awaits_complex and _is_enough(best, found_twice, request.tolerance):
             break
     return best
 

@@ -114,6 +114,35 @@ def test_an_imaginary_part_on_other_entries_does_not_pass_for_noise(size):
     assert min(sprexp.relative_error(result, copy) for copy in (x, x.conj())) < 1e-6
 
 
+def test_a_complex_x_under_a_real_matrix_with_a_background():
+    for seed in range(100, 104):
+        case = made("real A, complex x", seed)
+        case.y += 0.5
+        assert lab.verdict(case, solved(case))[0] == "recovered"
+
+
+def test_a_background_that_trades_with_x_is_said():
+    random = np.random.default_rng(100)
+    case = lab.measured(random, np.exp(7j * random.random((60, 40))), lab.signal(random, 40, 2))
+    case.y += 0.5
+    assert any("another background" in note for note in solved(case).notes)
+
+
+@pytest.mark.filterwarnings("error")
+def test_constant_readings_do_not_fit():
+    signs = np.random.default_rng(100).choice([-1.0, 1.0], (48, 128))
+    assert not sprexp.recover(signs, np.full(48, 1.5), quiet=True).fits
+
+
+def test_under_a_sparse_matrix_lit_readings_pass_for_hot_only_with_a_note():
+    for seed in range(100, 106):
+        random = np.random.default_rng(seed)
+        A = lab.gaussian(random, 80, 128) * (random.random((80, 128)) < 0.2)
+        case = lab.measured(random, A, lab.signal(random, 128, 2), word="A is sparse")
+        case.y = lab.replaced(random, case.y, 3, random.uniform(5, 10, 3))
+        assert lab.verdict(case, solved(case))[0] != "WRONG"
+
+
 def test_a_narrow_win_over_chance_is_said():
     random = np.random.default_rng(9002)
     case = lab.measured(random, lab.gaussian(random, 36, 256), word="too few")
