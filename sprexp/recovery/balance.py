@@ -17,7 +17,8 @@ def strengths(sensing: Sensing) -> tuple[Array, Array]:
     if not has_matrix(sensing):
         return np.ones(sensing.rows), _probed_lengths(sensing)
     power = np.abs(sensing.matrix)
-    power /= sensing.largest
+    largest = power.max()
+    power /= largest
     power *= power
     rows = np.ones(sensing.rows)
     columns = _mean_power(rows, power)
@@ -26,7 +27,7 @@ def strengths(sensing: Sensing) -> tuple[Array, Array]:
             rows = _mean_power(columns, power.T)
             rows /= np.median(rows[rows > 0])
             columns = _mean_power(rows, power)
-    return np.sqrt(rows), np.sqrt(columns) * sensing.largest
+    return np.sqrt(rows), np.sqrt(columns) * largest
 
 
 def _mean_power(others: Array, power: Array) -> Array:

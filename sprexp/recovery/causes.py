@@ -4,7 +4,7 @@ import numpy as np
 
 from sprexp.recovery.ambiguity import likeness
 from sprexp.recovery.balance import is_far_from_gaussian
-from sprexp.recovery.chance import beats_chance, distinct_rows
+from sprexp.recovery.chance import distinct_rows
 from sprexp.recovery.explanations import suspect_background, suspect_readings
 from sprexp.recovery.fit import Fit
 from sprexp.recovery.search import Request, usual_need
@@ -15,8 +15,6 @@ _FOURIER = "give --field real if x is real, or measure with more masks"
 
 def shown_causes(best: Fit, request: Request) -> list[str]:
     """What `best` shows to be wrong, though it beats chance."""
-    if not beats_chance(best):
-        return []
     if is_trapped(best):
         return [
             "A is of Fourier type, where a wrong x can fit in part, and what this fit leaves is a "

@@ -44,6 +44,8 @@ def suspect_background(fit: Fit) -> Fit | None:
 
 def dim_rows(fit: Fit) -> Fit | None:
     """Evening out the rows amplifies the noise of dim ones, so search without those."""
+    if not fit.problem.is_uneven:
+        return None
     gains = fit.problem.gains
     kept = gains >= min(np.quantile(gains, 0.25), 0.7 * np.median(gains))
     return None if kept.all() else replace(fit, kept=kept)

@@ -15,9 +15,9 @@ from sprexp.methods.sparse import hard_threshold
 from sprexp.recovery import explanations
 from sprexp.recovery.balance import is_far_from_gaussian
 from sprexp.recovery.chance import beats_chance, is_narrow
-from sprexp.recovery.fit import Fit
+from sprexp.recovery.fit import EXACT, Fit
 from sprexp.recovery.problem import Problem, has_matrix
-from sprexp.recovery.refine import can_refine, refined, settled
+from sprexp.recovery.refine import can_refine, refined
 from sprexp.recovery.traps import is_trapped, moved
 from sprexp.solvers import SOLVERS
 
@@ -131,17 +131,12 @@ def _most(fit: Fit, k: int | None) -> int:
 
 def _solved(attempt: Attempt) -> Fit:
     data, method = attempt.guess.measurements(), SOLVERS[attempt.solver]
-    if attempt.solver != "rrr" and data.sensing.is_complex > data.is_complex:
-        z = _solved(attempt._replace(guess=replace(attempt.guess, z=attempt.guess.z + 0j))).z
-        z = (z * np.exp(-0.5j * np.angle(z @ z))).real  # under the phase that makes it most real
-        return replace(attempt.guess, z=z.copy(), solver=attempt.solver)
     start = _start(data, attempt.k, method.start)
     z = hard_threshold(drive(method, data, attempt.k, start, attempt.parameters).x, attempt.k)
     z = z.astype(data.dtype)
     fit = replace(attempt.guess, z=z, solver=attempt.solver)
     if fit.is_exact:  # k is only an upper bound, and the spare entries hold rounding
-        fit = replace(fit, z=np.where(np.abs(z) > 1e-5 * np.linalg.norm(z), z, 0))
-        return settled(fit, steps=1) if can_refine(fit) else fit
+        return replace(fit, z=np.where(np.abs(z) > EXACT * np.linalg.norm(z), z, 0))
     return fit
 
 
