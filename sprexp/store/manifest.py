@@ -1,6 +1,7 @@
 """run.json: what a run's rows mean, and where they came from."""
 
 import contextlib
+import functools
 import json
 import platform
 from datetime import UTC, datetime
@@ -20,6 +21,8 @@ from sprexp.store.schema import FORMAT_VERSION, Manifest
 from sprexp.version import __version__
 
 Shard = tuple[int, int]  # the I and N of --shard I/N
+
+_version = functools.cache(metadata.version)  # slow, and an upgrade does not reach loaded code
 
 
 def begun_manifest(
@@ -107,7 +110,7 @@ def _request(experiment: Experiment) -> dict[str, Any]:
 def provenance() -> dict[str, Any]:
     libraries = ("numpy", "scipy", "numba", "pandas", "pyarrow", "joblib")
     versions = {"sprexp": __version__, "python": platform.python_version()}
-    versions |= {name: metadata.version(name) for name in libraries}
+    versions |= {name: _version(name) for name in libraries}
     return {"versions": versions, "machine": machine()}
 
 

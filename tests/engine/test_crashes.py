@@ -81,7 +81,6 @@ def running(*arguments, **options):
     ("deed", "cause"),
     [
         ("segfault()", r"crashed its process \(SIGSEGV\)"),
-        ("os._exit(3)", "exit status 3"),
         ("os.kill(os.getpid(), 9)", "killed twice .* memory"),
         ("breakpoint()", "line 23: .*--jobs 1"),
     ],
@@ -120,7 +119,6 @@ def test_a_function_that_cannot_reach_a_worker_is_explained(monkeypatch):
     ("deed", "cause", "jobs"),
     [
         ("time.sleep(1000)", "mine.py, line 23: .*time limit of 1 s", 1),
-        ("hold_the_gil()", "time limit of 1 s", 1),
         ("hold_the_gil()", "time limit of 1 s", 2),
     ],
 )

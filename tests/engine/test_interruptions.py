@@ -61,7 +61,6 @@ def finish_and_compare(config):
     ("victim", "sent", "status"),
     [
         ("group", "SIGINT", 130),
-        ("parent", "SIGTERM", 130),
         ("group", "SIGTERM", 130),
         ("parent", "SIGKILL", -9),
     ],

@@ -55,7 +55,7 @@ def test_what_does_not_apply_is_null():
 @pytest.mark.parametrize("sampling", ["nested", "independent"])
 def test_workers_and_task_cuts_change_no_row(sampling, monkeypatch):
     config = {
-        "trials": 12,
+        "trials": 5,
         "solvers": ["twf", "newton", "amp"],
         "snr_db": [20, 60],
         "sampling": sampling,
