@@ -7,9 +7,12 @@ import click
 
 import sprexp
 from sprexp.cli.output import aligned, json_option, print_json, tell
+from sprexp.cli.plot import plot
 
 if TYPE_CHECKING:
     from sprexp.store.run import Run
+
+__all__ = ["check", "compare", "plot", "threshold"]  # plot was here in the first release
 
 _runs_argument = click.argument("folders", metavar="RUN...", nargs=-1, required=True)
 _metric_option = click.option(
