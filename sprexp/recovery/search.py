@@ -17,11 +17,12 @@ from sprexp.recovery.balance import is_far_from_gaussian
 from sprexp.recovery.chance import beats_chance, is_narrow
 from sprexp.recovery.fit import EXACT, Fit
 from sprexp.recovery.problem import Problem, has_matrix
-from sprexp.recovery.refine import can_refine, refined
+from sprexp.recovery.refine import can_refine, refined, settled
 from sprexp.recovery.traps import is_trapped, moved
 from sprexp.solvers import SOLVERS
 
 _CLOSE = 0.25  # a larger residual may be noise, or entries not yet found
+_ROUNDING = 1e-12  # a residual that no further step would improve
 _BRIEF = {"starts": 16, "iterations": 150}  # of amp: a tenth of its work, and most of its reach
 
 
@@ -136,7 +137,8 @@ def _solved(attempt: Attempt) -> Fit:
     z = z.astype(data.dtype)
     fit = replace(attempt.guess, z=z, solver=attempt.solver)
     if fit.is_exact:  # k is only an upper bound, and the spare entries hold rounding
-        return replace(fit, z=np.where(np.abs(z) > EXACT * np.linalg.norm(z), z, 0))
+        fit = replace(fit, z=np.where(np.abs(z) > EXACT * np.linalg.norm(z), z, 0))
+        return settled(fit, steps=1) if fit.residual > _ROUNDING and can_refine(fit) else fit
     return fit
 
 
