@@ -2,8 +2,10 @@
 
 import os
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -134,7 +136,7 @@ def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[L
     parts = folder.parts(layout)
 
     def groups_of(path: Path) -> list[pa.Table]:
-        return unlocked(lambda: list(sound_groups(path, layout, losses))) or []
+        return unlocked(lambda: list(_joined(sound_groups(path, layout, losses)))) or []
 
     for path in [*parts, folder.file(layout)]:  # a part that a live run folds away is in the last
         tables[:0] = groups_of(path)
@@ -149,6 +151,12 @@ def _read_frame(folder: RunFolder, layout: Layout) -> tuple[pd.DataFrame, list[L
     frame = pd.DataFrame(columns, copy=False)
     frame.attrs = attributes(layout.manifest)
     return frame, losses
+
+
+def _joined(groups: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    """The allocator gives large buffers back to the system, and keeps small ones."""
+    while some := list(islice(groups, 8)):
+        yield pa.concat_tables(some).combine_chunks()
 
 
 def find_run(path: str | os.PathLike[str]) -> RunFolder:
