@@ -8,6 +8,7 @@ trials: 30
 seed: 1
 trace: true   # record the error at each iteration
 
+# A curve goes flat where its solver stops: for most, once the data fit to about 1e-7.
 solvers:
   - {name: twf, step: 0.3}
   - sparta

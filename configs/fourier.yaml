@@ -11,6 +11,4 @@ trials: 20
 seed: 1
 
 # Both start at random: screening sees nothing when every |A_ij| is 1.
-solvers:
-  - rrr
-  - {name: gespar, iterations: 2000}   # supports to try; the default is 6400
+solvers: [rrr, gespar]

@@ -7,10 +7,16 @@ m: n              # one mask; 2*n would be two
 field: real
 sensing: cdp      # by the FFT, with no matrix
 signal: {name: image, file: camera}   # or your own PNG, TIFF, JPEG or .npy
-trials: 4
+noise: poisson
+snr_db: 20        # 100 photons in an average reading
+success: 0.1
+trials: 3
 seed: 1
 
+# rrr starts at random. The others need the paper's two-stage start, whose time grows as n²:
+# on a larger picture, keep rrr alone.
 solvers:
   - rrr
-  - {name: htp, initializer: random}
-  - {name: sparta, initializer: random}
+  - htp
+  - sparta
+  - {name: sparta, initializer: random, label: sparta from random}

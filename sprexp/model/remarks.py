@@ -84,8 +84,8 @@ def _hard_to_screen(data: Measurements, squares: Array) -> Iterator[str]:
     by_products = not data.sensing.holds_entries and not isinstance(data.sensing, FourierSensing)
     if by_products and data.m * data.n >= _SLOW_SCREENING:
         yield (
-            f"screening is slow: it takes n = {data.n:,} products in each trial. The initializer "
-            "'random' takes none."
+            f"screening is slow: it takes n = {data.n:,} products in each trial. The solver "
+            "'rrr' needs no screening."
         )
 
 

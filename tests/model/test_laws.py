@@ -206,6 +206,7 @@ def test_a_row_of_zeros_changes_no_spherical_score():
         ({"sensing": {"name": "cdp", "mask": "phase"}}, ["is blind"]),
         ({"sensing": "cdp"}, ["nearly blind"]),
         ({"sensing": "cdp", "signal": CAMERA}, []),
+        ({"sensing": "cdp", "signal": CAMERA, "n": 128**2, "m": "2*n"}, ["'rrr' needs no"]),
         ({"sensing": {"name": "cdp", "masks": 1000}}, []),
         ({"sensing": {"name": "cdp", "masks": 50}}, ["cdp(masks=50) sensing, screening is weak"]),
         ({"sensing": "cdp", "m": 64}, ["one mask cannot", "nearly blind"]),
