@@ -12,11 +12,8 @@ FIRST_SECONDS, LINE_SECONDS = 2.0, 5.0
 @contextmanager
 def progress(quiet: bool) -> Iterator[Callable[[str], None]]:
     """Gives a function to tell what is being done."""
-    doing, done, began = (
-        ["measuring the rows and columns of A"],
-        threading.Event(),
-        time.monotonic(),
-    )
+    doing = ["measuring the rows and columns of A"]
+    done, began = threading.Event(), time.monotonic()
 
     def report() -> None:
         wait = FIRST_SECONDS

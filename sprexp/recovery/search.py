@@ -21,7 +21,7 @@ from sprexp.recovery.refine import can_refine, refined, settled
 from sprexp.recovery.traps import is_trapped, moved
 from sprexp.solvers import SOLVERS
 
-_CLOSE = 0.25  # a larger residual may be noise, or entries not yet found
+_DOUBTFUL = 0.25  # a larger residual may be noise, or entries not yet found
 _ROUNDING = 1e-12  # a residual that no further step would improve
 _BRIEF = {"starts": 16, "iterations": 150}  # of amp: a tenth of its work, and most of its reach
 
@@ -66,7 +66,7 @@ def search(problems: list[Problem], request: Request, show: Callable[[str], None
 
 def _is_enough(best: Fit, found_twice: bool, tolerance: float | None) -> bool:
     """Under a Gaussian A, a close fit that beats chance is near x. Others have close wrong fits."""
-    if best.residual > min(_CLOSE, tolerance or 1) or not beats_chance(best) or is_narrow(best):
+    if best.residual > min(_DOUBTFUL, tolerance or 1) or not beats_chance(best) or is_narrow(best):
         return False
     return not is_far_from_gaussian(best.problem) or (found_twice and not is_trapped(best))
 
@@ -109,8 +109,7 @@ def _attempts(guesses: list[Fit], request: Request) -> Iterator[Attempt]:
     else:
         stages = [("amp", {}, pairs[:1]), ("amp", _BRIEF, pairs[1:]), ("spr", {}, pairs[:2])]
     for solver, parameters, chosen in stages:
-        if solver in SOLVERS:
-            yield from (Attempt(solver, parameters, guess, size) for guess, size in chosen)
+        yield from (Attempt(solver, parameters, guess, size) for guess, size in chosen)
 
 
 def _sizes(fit: Fit, k: int | None) -> list[int]:
