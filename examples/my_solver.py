@@ -11,4 +11,4 @@ def amplitude_iht(data, k, start, step=1.0, iterations=100):
         u = data.forward(z)
         z = z - step * data.adjoint(u - data.magnitudes * np.sign(u))
         z[np.argsort(np.abs(z))[:-k]] = 0
-    return sprexp.Solution(z, "max_iterations", iterations)
+        yield z

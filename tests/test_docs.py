@@ -14,6 +14,7 @@ import sprexp
 from sprexp.config import reader
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
+TUTORIAL = PROJECT / "docs" / "tutorial.md"
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -32,8 +33,8 @@ def small_runs(monkeypatch):
     pyplot.close("all")
 
 
-@every_page
-def test_examples(page, cli, small_runs):
+def follow(page, cli):
+    """Do as the page says, and yield each command once it has run."""
     for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
         if "scheduler" in code:  # test_cluster.py starts its own
             continue
@@ -47,6 +48,27 @@ def test_examples(page, cli, small_runs):
         elif language == "sh":
             for line in re.findall(r"(?m)^sprexp (.*)", code):
                 assert cli(*shlex.split(line, comments=True)).stdout
+                yield line
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL], ids=lambda page: page.name)
+def test_examples(page, cli, small_runs):
+    list(follow(page, cli))
+
+
+def test_the_tutorial_recomputes_the_edited_solver_alone(cli, small_runs):
+    before, after = (
+        sprexp.load("results/race").rows.set_index(["solver", "m", "trial"]).sort_index()
+        for line in follow(TUTORIAL, cli)
+        if line.startswith("run race.yaml")
+    )
+    # A row that was computed again has another time.
+    assert after.drop("iht")["seconds"].equals(before.drop("iht")["seconds"])
+    assert (after.loc["iht", "final_error"] != before.loc["iht", "final_error"]).any()
+    (removed,) = Path("results/race/removed").iterdir()
+    assert set(sprexp.load(removed).rows["solver"]) == {"iht"}
+    for figure in ("step.pdf", "convergence.pdf", "results/figures/race_convergence.pdf"):
+        assert Path(figure).read_bytes().startswith(b"%PDF")
 
 
 @every_page
