@@ -3,13 +3,10 @@
 import math
 from typing import Any
 
-from sprexp.config.grid import read_axes, read_model
-from sprexp.config.node import from_python
-from sprexp.config.sweep import Sweep
+from sprexp.config.grid import sweep_of
 from sprexp.errors import InputError
 from sprexp.model.draw import Instance, draw
 from sprexp.model.setting import Model
-from sprexp.registry.catalogue import available
 
 __all__ = ["Instance", "Model", "simulate"]
 
@@ -21,17 +18,12 @@ def simulate(
 
     An `snr_db` of NaN, as a noiseless row has it, means no noise.
     """
-    model = model or Model()
-    given: dict[str, Any] = vars(model) | {"n": n, "k": k, "m": m}
+    axes: dict[str, Any] = {"n": n, "k": k, "m": m}
     if snr_db is not None and not math.isnan(snr_db) and snr_db != math.inf:
-        given["snr_db"] = snr_db
-    rate = given.pop("rate")
-    if model.signal == "decay" or (model.signal == "flat" and rate):
-        given["signal"] = {"name": "decay", "rate": rate or 0}
+        axes["snr_db"] = snr_db
     if not (isinstance(trial, int | float) or hasattr(trial, "item")) or trial < 0 or trial % 1:
         raise InputError(f"simulate: trial is {trial!r}. Give a whole number from 0.")
-    entries = {key: from_python(value, "simulate") for key, value in given.items()}
-    draws = Sweep(read_model(entries), read_axes(entries, available())).draws
+    draws = sweep_of(model or Model(), axes, "simulate").draws
     if len(draws) > 1 or len(draws[0].sizes) > 1:
         raise InputError("simulate draws one trial. Give one value for each size and parameter.")
     return draw(draws[0].setting, draws[0].sizes[0], int(trial))

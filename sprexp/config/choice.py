@@ -1,10 +1,12 @@
 """An entry of any kind once it is read: a method, its settings and its label."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from sprexp.axes import swept_label
+from sprexp.config.released import also_takes, choice_arguments
 from sprexp.designs.design import Design
 from sprexp.designs.expression import FORMULA, Formula
 from sprexp.errors import InputError
@@ -13,6 +15,7 @@ from sprexp.methods.method import Bounds, DataFile, Method, Value
 from sprexp.model.setting import Law
 
 
+@also_takes(choice_arguments)
 @dataclass(frozen=True, eq=False)
 class Choice:
     """A method with its settings, under the label that its rows carry."""
@@ -25,12 +28,11 @@ class Choice:
     starts: tuple[str, ...] = ()  # the initializers that a solver is tied to
     swept: tuple[str, ...] = ()  # the keys that were given as lists
     legend: str | None = None
-    label: str = field(init=False)
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def label(self) -> str:
         settings = self.settings()
-        label = swept_label(self.base, {key: settings[key] for key in self.swept})
-        object.__setattr__(self, "label", label)
+        return swept_label(self.base, {key: settings[key] for key in self.swept})
 
     @property
     def design(self) -> Design:

@@ -123,7 +123,9 @@ def _read(
     legend = values.mathtext(given["legend"], "legend") if has_legend else None
     starts = _starts(given["initializer"]) if kind == "solver" and "initializer" in given else ()
     names = tuple(keys.get(key, key) for key in swept)
-    return Choice(label, method, parameters, node.place, estimated, starts, names, legend)
+    return Choice(
+        label, method, parameters, node.place, estimated, starts=starts, swept=names, legend=legend
+    )
 
 
 def _starts(node: Node) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from sprexp.axes import AXES, KINDS, LAWS, SERIES
 from sprexp.config.choice import Choice
+from sprexp.config.released import also_takes, experiment_arguments
 from sprexp.config.series import Series
 from sprexp.config.sweep import Draw, Sweep
 from sprexp.designs.design import Design
@@ -21,6 +22,7 @@ class Precision(NamedTuple):
     half_width: float
 
 
+@also_takes(experiment_arguments)
 @dataclass(frozen=True, eq=False)
 class Experiment:
     name: str

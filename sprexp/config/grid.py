@@ -8,11 +8,21 @@ from typing import Any
 from sprexp.axes import AXES, Axis
 from sprexp.config import values
 from sprexp.config.entries import read_choices
-from sprexp.config.node import Node
-from sprexp.config.sweep import Values
+from sprexp.config.node import Node, from_python
+from sprexp.config.sweep import Sweep, Values
 from sprexp.methods.method import Bounds
 from sprexp.model.setting import SAMPLINGS, Model
-from sprexp.registry.catalogue import Catalogue
+from sprexp.registry.catalogue import Catalogue, available
+
+
+def sweep_of(model: Model, axes: dict[str, Any], place: str) -> Sweep:
+    """The grid of a `Model` and further axes, given from Python."""
+    given = vars(model) | axes
+    rate = given.pop("rate")
+    if model.signal == "decay" or (model.signal == "flat" and rate):
+        given["signal"] = {"name": "decay", "rate": rate or 0}
+    entries = {key: from_python(value, place) for key, value in given.items()}
+    return Sweep(read_model(entries), read_axes(entries, available()))
 
 
 def read_axes(

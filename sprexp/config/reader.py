@@ -26,24 +26,8 @@ from sprexp.registry.plugins import load_plugins
 Config = str | os.PathLike[str] | Mapping[str, Any]
 
 REQUIRED = {"n": 1000, "k": 20, "m": "[500, 1000]", "trials": 100}
-KEYS = tuple(
-    dict.fromkeys(
-        (
-            *(
-                "name",
-                *REQUIRED,
-                "seed",
-                *KINDS.values(),
-                *AXES,
-                "sampling",
-                "norm",
-                "success",
-                "leak",
-            ),
-            *("precision", "trace", "plugins", "plugin_gap"),
-        )
-    )
-)
+_SETTINGS = ("sampling", "norm", "success", "leak", "precision", "trace", "plugins", "plugin_gap")
+KEYS = tuple(dict.fromkeys(("name", *REQUIRED, "seed", *KINDS.values(), *AXES, *_SETTINGS)))
 _POSITIVE = Bounds(0, above_low=True)
 _RESERVED_NAMES = ("figures", "published")
 _WINDOWS_FORBIDS = re.compile(r'(?i)[/\\:<>"|?*]|\.$|^(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)')
@@ -140,11 +124,8 @@ def _plugins(node: Node | None, folder: Path) -> tuple[tuple[str, ...], Catalogu
     whole = isinstance(node.value, str) and os.path.isfile(folder / node.value)  # noqa: PTH113 - never raises
     listed = node.value if isinstance(node.value, list) else [node] if whole else values.items(node)
     named = {values.text(item, "a plug-in"): item for item in listed}
-    names, paths = (
-        tuple(named),
-        [values.path(item, "the plug-in", folder) for item in named.values()],
-    )
+    paths = [values.path(item, "the plug-in", folder) for item in named.values()]
     try:
-        return names, available(load_plugins(paths))
+        return tuple(named), available(load_plugins(paths))
     except (InputError, OSError) as error:
         raise node.error(str(error)) from None
