@@ -33,6 +33,11 @@ def _phase_confidence(rho: Any, parts: int) -> Any:
     return f32(2) * rho / (f32(0.5) + root)
 
 
+@inlined
+def _each(value: Any, starts: int) -> Array:
+    return (np.zeros(starts) + value).astype(f32)
+
+
 @reordered
 def measurement_step(
     u: Array,
@@ -40,36 +45,35 @@ def measurement_step(
     psi: Array,
     s: Array,
     curvature: Array,
-    damping: float,
-    slow: float,
+    damping: Array | float,
+    slow: Array | float,
     onsager: float,
 ) -> Array:
     """Update the scaled residuals `s` from u = A x; return each start's mean curvature.
 
     `curvature` follows, at the rate `slow`, how each measurement's own differs from the mean.
+    Each start may have its own `damping` and `slow`.
     """
     m = psi.size
     parts = u.shape[1] // m
-    means, own = np.empty(len(u), f32), np.empty(m, f32)
-    d = f32(damping)
+    means, own, target = np.empty(len(u), f32), np.empty(m, f32), np.empty(parts * m, f32)
+    dampings, rates = _each(damping, len(u)), _each(slow, len(u))
     for b in range(len(u)):
         v = variance[b]
         memory = f32(onsager) * v
         for i in range(m):
             first, last = parts * i, parts * i + parts - 1
-            pr, pi = u[b, first] - memory * s[b, first], u[b, last] - memory * s[b, last]
-            size = (np.sqrt(pr * pr + pi * pi) if parts == 2 else abs(pr)) + f32(1e-12)
+            real, imag = u[b, first] - memory * s[b, first], u[b, last] - memory * s[b, last]
+            size = (np.sqrt(real * real + imag * imag) if parts == 2 else abs(real)) + f32(1e-12)
             confidence = _phase_confidence(psi[i] * size / v, parts)
             pull = (psi[i] * confidence / size - f32(1)) / v
-            new_real, new_imag = (
-                s[b, first] + d * (pull * pr - s[b, first]),
-                s[b, last] + d * (pull * pi - s[b, last]),
-            )
-            s[b, first], s[b, last] = new_real, new_imag
+            target[first], target[last] = pull * real, pull * imag
             own[i] = (f32(1) - psi[i] * psi[i] * (f32(1) - confidence * confidence) / v) / v
+        for i in range(parts * m):
+            s[b, i] += dampings[b] * (target[i] - s[b, i])
         means[b] = own.sum() / m
         for i in range(m):
-            curvature[b, i] += f32(slow) * (own[i] - means[b] - curvature[b, i])
+            curvature[b, i] += rates[b] * (own[i] - means[b] - curvature[b, i])
     return means
 
 
@@ -82,22 +86,23 @@ def signal_step(
     precision: Array,
     log_odds: Array,
     k: int,
-    damping: float,
-    weight: float,
+    damping: Array | float,
+    weight: Array | float,
     cap: float,
 ) -> tuple[Array, Array]:
     """Set x to its posterior mean under a spike and N(0, 1/k) slab.
 
     `field` is A* s and `diagonal` is curvature @ (|A|² - 1). Returns each start's total
-    posterior variance and expected number of nonzero entries.
+    posterior variance and its expected number of nonzero entries.
     """
     starts, n = diagonal.shape
     parts = x.shape[1] // n
     variances, counts = np.empty(starts, f32), np.empty(starts, f32)
+    dampings, weights = _each(damping, starts), _each(weight, starts)
     mean, power = np.empty(parts * n, f32), np.empty(n, f32)
-    half, d = f32(parts / 2), f32(damping)
+    half = f32(parts / 2)
     for b in range(starts):
-        slab = f32(k) + precision[b]
+        slab, d, w = f32(k) + precision[b], dampings[b], weights[b]
         spread, data_precision = f32(1) / slab, precision[b]
         for j in range(parts * n):
             average[b, j] += d * (x[b, j] - average[b, j])
@@ -111,7 +116,7 @@ def signal_step(
         base = f32(log_odds[b] - half * np.log(slab / k))
         variance = count = f32(0)
         for j in range(n):
-            screening = f32(weight) * diagonal[b, j] * min(power[j] + spread, f32(cap))
+            screening = w * diagonal[b, j] * min(power[j] + spread, f32(cap))
             active = f32(1) / (f32(1) + _exp(-base - half * (power[j] * slab - screening)))
             variance += active * (spread + (f32(1) - active) * power[j])
             count += active

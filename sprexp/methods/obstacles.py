@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from sprexp.measurements import Measurements
+from sprexp.operators.matrix_free import MOST_ENTRIES
 from sprexp.operators.sensing import COLUMN_ENTRIES
 
 
@@ -19,6 +20,12 @@ def needs_columns(multiple: int) -> Callable[..., str | None]:
         )
 
     return obstacle
+
+
+def needs_matrix(data: Measurements, k: int, **_: object) -> str | None:
+    if data.sensing.holds_entries or data.m * data.n <= MOST_ENTRIES:
+        return None
+    return f"holds all of A, and an A without a matrix gives at most {MOST_ENTRIES:,} entries"
 
 
 def needs_whole_blocks(data: Measurements, k: int, size: int = 1, **_: object) -> str | None:

@@ -95,7 +95,7 @@ def test_amps_error_follows_the_noise():
 
 
 @both_fields
-@pytest.mark.parametrize("name", sorted(SOLVERS.keys() - {"amp"}))
+@pytest.mark.parametrize("name", sorted(SOLVERS))
 def test_a_trace_follows_the_iterates_and_changes_nothing(name, field):
     _, data = simulate(N, K, M, model=Model(field=field, norm=5))
     start, seen = INITIALIZERS["copram"].function(data, K).x, {}

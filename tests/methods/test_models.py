@@ -54,7 +54,7 @@ def test_every_start_lies_in_the_field_at_the_estimated_norm(model):
 @every_model
 def test_every_solver_keeps_to_the_field_and_finishes_from_nearby(model):
     x, data, near = draw(model)
-    for name in sorted(SOLVERS.keys() - {"amp"}):
+    for name in sorted(SOLVERS):
         solution = drive(SOLVERS[name], data, K, near, {} if name in LOCAL else {"iterations": 9})
         assert solution.x.dtype == data.dtype and solution.x.shape == (N,), name
         if name in LOCAL and "fourier" not in model:
