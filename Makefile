@@ -7,7 +7,8 @@ SPREXP := $(BIN)/sprexp
 RUN := $(SPREXP) run $(if $(TRIALS),--trials $(TRIALS)) $(if $(JOBS),--jobs $(JOBS))
 
 PAPER := exp1 exp2 exp3 twf
-BEYOND := scaling plugin_gap initializers solvers design_transfer phase_transition noise
+BEYOND := scaling plugin_gap robust initializers tuning solvers convergence design_transfer \
+	phase_transition noise sensing fourier picture
 
 .PHONY: help install reproduce-paper experiments publish test lint wheel-test bench bench-methods
 
@@ -45,7 +46,7 @@ publish: reproduce-paper experiments
 	$(BIN)/python scripts/publish.py $(PAPER) $(BEYOND)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -29,9 +29,12 @@ def try_install(scratch: Path, requirement: str | None) -> None:
     call(python, "-m", "pip", "install", "--quiet", requirement, cwd=empty)
     call(python, "-m", "sprexp", "--version", cwd=empty)
     call(sprexp, "run", "exp1", "--trials", "20", cwd=empty)
+    small = ["--set", "n=1024", "--set", "k=100", "--set", "solvers=rrr", "--trials", "1"]
+    call(sprexp, "run", "picture", *small, cwd=empty)
     call(sprexp, "plot", "results/", cwd=empty)
     call(sprexp, "copy", "exp1", "mine.yaml", cwd=empty)
-    for name in ("results/figures/fig2a.pdf", "results/figures/index.html", "mine.yaml"):
+    figures = ("fig2a.pdf", "picture_pictures.png", "index.html")
+    for name in (*(f"results/figures/{figure}" for figure in figures), "mine.yaml"):
         if not (empty / name).is_file():
             sys.exit(f"{name} was not written")
     if not list((scratch / "env").rglob("sprexp/py.typed")):

@@ -41,7 +41,7 @@ def experiment_arguments(*given: Any, **named: Any) -> dict[str, Any]:
     from sprexp.config.grid import sweep_of
 
     named |= zip(_EXPERIMENT, given, strict=False)
-    sizes = {key: list(named.pop(key)) or None for key in ("n", "k", "m", "snr_db") if key in named}
+    sizes = {key: list(named.pop(key)) or None for key in named.keys() & {"n", "k", "m", "snr_db"}}
     model, old = named.pop("model", None), named.get("sweep")
     if old is None:
         return named | {"sweep": sweep_of(model, sizes, "Experiment")}

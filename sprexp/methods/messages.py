@@ -44,7 +44,7 @@ class Search:
         self._problem, self._guesses, self._usual_damping = problem, guesses, f32(damping)
         m, n = problem.matrix.shape
         # A complex measurement of a real x counts as two real ones.
-        self._gain = f32(2 if problem.matrix.dtype != problem.dtype else 1)
+        self._gain = 2.0 if problem.matrix.dtype != problem.dtype else 1.0
         self.x, self._average = np.zeros((2, starts, n), problem.dtype)
         self._s, self._change = np.zeros((2, starts, m), problem.matrix.dtype)
         self._curvature = np.zeros((starts, m), f32)
@@ -58,7 +58,7 @@ class Search:
         k, n = self._problem.k, self.x.shape[1]
         for state in (self.x, self._s, self._change, self._curvature, self._precision, self.age):
             state[rows] = 0
-        for row in rows:
+        for row in rows.tolist():
             self._held[row] = support, values = next(self._guesses)
             self.x[row, support] = values
             self.variance[row] = 1 - np.vdot(values, values).real
@@ -108,7 +108,7 @@ class Search:
         shrink = np.minimum(1, 1 / (np.vecdot(parts, parts) + self.variance))
         parts *= np.sqrt(shrink)[:, None]
         self.variance *= shrink
-        for row in np.flatnonzero(self.age <= _ANCHORED_ITERATIONS):
+        for row in np.flatnonzero(self.age <= _ANCHORED_ITERATIONS).tolist():
             support, values = self._held[row]
             now = self.x[row, support]
             self.x[row, support] = np.where(np.abs(now) < np.abs(values), values, now)
