@@ -131,10 +131,6 @@ def _most(fit: Fit, k: int | None) -> int:
 
 def _solved(attempt: Attempt) -> Fit:
     data, method = attempt.guess.measurements(), SOLVERS[attempt.solver]
-    if attempt.solver == "amp" and data.sensing.is_complex > data.is_complex:
-        z = _solved(attempt._replace(guess=replace(attempt.guess, z=attempt.guess.z + 0j))).z
-        z = (z * np.exp(-0.5j * np.angle(z @ z))).real  # under the phase that makes it most real
-        return replace(attempt.guess, z=z.copy(), solver=attempt.solver)
     start = _start(data, attempt.k, method.start)
     z = hard_threshold(drive(method, data, attempt.k, start, attempt.parameters).x, attempt.k)
     z = z.astype(data.dtype)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sprexp.recovery.ambiguity import ambiguities
+from sprexp.recovery.balance import is_far_from_gaussian
 from sprexp.recovery.causes import shown_causes, usual_causes
 from sprexp.recovery.chance import beats_chance, is_narrow
 from sprexp.recovery.explanations import corrections
@@ -17,7 +18,8 @@ _CLOSE = 0.05  # a k that is too small still fits, with a note, if it leaves no 
 
 def verdict(fit: Fit, best: Fit, request: Request) -> tuple[list[str], list[str]]:
     """The causes, if `fit` should not be trusted, and the notes. `best` is free of the request."""
-    if beats_chance(best):
+    # Far from a Gaussian A, a wrong x can beat chance by a little.
+    if beats_chance(best) and not (is_narrow(best) and is_far_from_gaussian(best.problem)):
         return _beyond_chance(fit, shown_causes(best, request), request.tolerance)
     return usual_causes(best, request), [_chance_note(fit), *corrections(fit)]
 
