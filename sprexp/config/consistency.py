@@ -37,7 +37,7 @@ def checked(experiment: Experiment, entries: dict[str, Node]) -> Experiment:
         (choice.label, n)
         for choice in designs
         for n, is_complex in fields
-        if usable_design(choice, n, is_complex, channels.values()).sign < 0
+        if usable_design(choice, n, is_complex, channels=channels.values()).sign < 0
     }
     notices += [
         f"The design '{label}' has negative gain, so its sign is flipped."
@@ -47,7 +47,11 @@ def checked(experiment: Experiment, entries: dict[str, Node]) -> Experiment:
 
 
 def usable_design(
-    choice: Choice, n: int, is_complex: bool = True, channels: Collection[Channel] = ()
+    choice: Choice,
+    n: int,
+    is_complex: bool = True,
+    noise: float = 0.0,
+    channels: Collection[Channel] = (),
 ) -> Design:
     """The oriented design, or an error that names the entry."""
     if choice.method.name == "sph_exact" and (n < SPH_EXACT_LEAST_N or not is_complex):
@@ -56,7 +60,7 @@ def usable_design(
             f"n = {n} and the field is {'complex' if is_complex else 'real'}. Use sph instead."
         )
     try:
-        design = oriented(choice.design, n, is_complex)
+        design = oriented(choice.design, n, is_complex, noise)
         for channel in channels:
             refuse_if_unfit(design, n, channel)
         return design
