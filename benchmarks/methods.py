@@ -1,7 +1,7 @@
 """The tables of docs/methods.md and docs/theory.md, at n = 1000 and k = 20.
 
-Name sections to run only those: authors, amp, robustness, prediction. The seed was not used in
-tuning any method.
+Name sections to run only those: authors, blocks, amp, robustness, prediction. The seed was not
+used in tuning any method.
 """
 
 import sys
@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 import sprexp
+from sprexp.initializers.block import block
 from sprexp.solvers.amp import amp
+from sprexp.solvers.copram import block_copram
 
 SEED = 1
 
@@ -49,6 +51,22 @@ def authors() -> None:
     )
     spr = {"name": "spr", "initializer": "copram"}
     show("complex", run(m=sizes, trials=60, solvers=[spr]), "success", "seconds")
+
+
+def blocks() -> None:
+    """As its authors do: one signal for all 50 trials. Twenty signals show the spread."""
+    model = sprexp.Model(field="real", signal={"name": "block", "size": 5}, seed=SEED)
+    signals = [sprexp.simulate(3000, 30, 1, trial, model)[0] for trial in range(20)]
+    sizes = [400, 600, 800, 1000]
+    rates = pd.DataFrame(0.0, range(len(signals)), sizes)
+    for trial in range(50):
+        _, drawn = sprexp.simulate(3000, 30, max(sizes), trial, model)
+        for row, x in enumerate(signals):
+            whole = sprexp.Measurements(drawn.sensing, drawn.forward(x) ** 2)
+            for data in map(whole.head, sizes):
+                z = block_copram(data, 30, block(data, 30, size=5).x, size=5).x
+                rates.loc[row, data.m] += (sprexp.relative_error(z, x) < 0.05) / 50
+    print(f"block_copram, by signal\n{rates.sort_values(sizes).round(2)}\nmean\n{rates.mean()}")
 
 
 def amp_rates() -> None:
@@ -87,6 +105,7 @@ def prediction() -> None:
 if __name__ == "__main__":
     sections = {
         "authors": authors,
+        "blocks": blocks,
         "amp": amp_rates,
         "robustness": robustness,
         "prediction": prediction,

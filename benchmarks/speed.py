@@ -1,10 +1,11 @@
 """sprexp against the plain script, and its start-up time, scaling and memory.
 
-Run it with nothing else on the machine. Name sections to run only those: ratios, workers,
-startup, sizes, parent.
+Run it with nothing else on the machine. Name sections to run only those: ratios, solvers,
+workers, startup, sizes, parent.
 """
 
 import contextlib
+import runpy
 import statistics
 import subprocess
 import sys
@@ -21,10 +22,15 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import sprexp
 from sprexp.engine.runner import execute
+from sprexp.initializers import INITIALIZERS
+from sprexp.solvers import SOLVERS
 from sprexp.store.manifest import machine
 
 # Rounds; the baseline's trials in a round; the engine's, nested and independent.
 EFFORT = {"exp1": (3, 3, 1000, 100), "exp2": (3, 3, 300, 60), "twf": (1, 1, 20, 10)}
+STARTS = {"thwf": "thresholded", "sparta": "sparta", "hwf": "spike"} | dict.fromkeys(
+    ("copram", "htp", "newton", "spr"), "copram"
+)
 QUIET: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
@@ -56,7 +62,8 @@ def command(*arguments: str) -> tuple[float, float, float]:
 
 
 def ratios(out: str) -> None:
-    print("| work | baseline, s | nested, ms | ratio | independent, ms | ratio | from nesting |")
+    """Like for like, both sides draw a fresh matrix for each m. Nested, sprexp draws one."""
+    print("| work | baseline, s | nested, ms | ratio | like for like, ms | ratio | from nesting |")
     random = np.random.default_rng(0)
     for work, (rounds, plain_trials, nested_trials, independent_trials) in EFFORT.items():
         engine_seconds(work, trials=1)
@@ -71,6 +78,35 @@ def ratios(out: str) -> None:
         print(
             f"| {work} | {base:.2f} | {1e3 * nested:.1f} | {base / nested:.0f} | "
             f"{1e3 * independent:.1f} | {base / independent:.1f} | {independent / nested:.1f} |"
+        )
+
+
+def solvers(out: str) -> None:
+    """Each solver and its plain formula, from the same start on the same draws."""
+    plain = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "plain_solvers.py"))
+    print("| solver | NumPy, ms | sprexp, ms | ratio | NumPy recovers | sprexp recovers | of |")
+    draws = [sprexp.simulate(baseline.N, baseline.K, 1500, trial) for trial in range(4)]
+    sizes = (200, 300, 400, 600, 800, 1000, 1500)
+    problems = [
+        (x, data.head(m).normalized(), data.head(m).scale) for x, data in draws for m in sizes
+    ]
+    for name, initializer in STARTS.items():
+        seconds, recovered = np.zeros((2, len(problems))), np.zeros(2, int)
+        for place, (x, data, scale) in enumerate([problems[0], *problems], -1):
+            data.prepare("matrix")
+            start = INITIALIZERS[initializer].function(data, baseline.K).x
+            with threadpool_limits(1), np.errstate(over="ignore", invalid="ignore"):
+                began = time.process_time()
+                slow = plain[name](data.matrix, data.y, baseline.K, start)
+                between = time.process_time()
+                fast = SOLVERS[name].function(data, baseline.K, start).x
+                seconds[:, place] = between - began, time.process_time() - between
+            if place >= 0:  # the first solve loads the kernels, and its time is overwritten
+                recovered += [sprexp.relative_error(scale * z, x) < 1e-3 for z in (slow, fast)]
+        theirs, ours = 1e3 * seconds.mean(axis=1)
+        print(
+            f"| {name} | {theirs:.1f} | {ours:.1f} | {theirs / ours:.1f} | "
+            f"{recovered[0]} | {recovered[1]} | {len(problems)} |"
         )
 
 
@@ -126,7 +162,9 @@ def parent(out: str) -> None:
 
 if __name__ == "__main__":
     print(machine(), {info.get("architecture") for info in threadpool_info()})
-    sections = {section.__name__: section for section in (ratios, workers, startup, sizes, parent)}
+    sections = {
+        section.__name__: section for section in (ratios, solvers, workers, startup, sizes, parent)
+    }
     for name in sys.argv[1:] or sections:
         with tempfile.TemporaryDirectory() as scratch:
             sections[name](scratch)

@@ -8,7 +8,7 @@ A *packed* array has whole lanes, each stored as 32 real parts and then 32 imagi
 
 import operator
 from collections.abc import Callable
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 import numpy as np
@@ -131,17 +131,19 @@ def real_part(builder: Any, lanes: Parts) -> Parts:
     return lanes[:1]
 
 
+def _halved(builder: Any, vector: Any, add: Any) -> Any:
+    while half := vector.type.count // 2:
+        low, high = ([*range(first, first + half)] for first in (0, half))
+        vector = add(_shuffled(builder, vector, low), _shuffled(builder, vector, high))
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
 @intrinsic
 def total(typing: Any, lanes: Lanes) -> Any:
     """The sum over the lanes, by halves."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        sums = []
-        for part in _members(builder, values[0]):
-            while half := part.type.count // 2:
-                low, high = ([*range(first, first + half)] for first in (0, half))
-                part = builder.fadd(_shuffled(builder, part, low), _shuffled(builder, part, high))
-            sums.append(builder.extract_element(part, ir.IntType(32)(0)))
+        sums = [_halved(builder, part, builder.fadd) for part in _members(builder, values[0])]
         return cgutils.pack_struct(builder, sums) if sums[1:] else sums[0]
 
     return lanes.dtype(lanes), lower
@@ -208,3 +210,52 @@ def regroup(typing: Any, array: Any, start: Any, packing: Any) -> Any:
         builder.store(builder.select(values[2], *choices), place, align=4)
 
     return types.void(array, types.intp, types.boolean), lower
+
+
+def _fetch(builder: Any, address: Any) -> None:
+    options = [ir.IntType(32)(option) for option in (0, 3, 1)]  # to read, into all caches, data
+    kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+    prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(prefetch, [address, *options])
+
+
+@intrinsic
+def integer_dot(typing: Any, planes: Any, slot: Any, vectors: Any, next_slot: Any) -> Any:
+    """A column of 8-bit planes times a 16-bit vector whose rows are its real and imaginary parts.
+
+    Returns both parts of the inner product. Adding neighbouring products, as here, is one
+    instruction on most processors. Meanwhile the column at `next_slot` is fetched into the cache.
+    """
+    narrow, short, wide = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (8, 16, 32))
+    half = ir.VectorType(wide.element, WIDTH // 2)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def widened(kind: Any, array: Any, place: list[Any], stored: Any) -> Any:
+            address = _address(context, builder, kind, array, place, stored)
+            return builder.sext(builder.load(address, align=1), wide)
+
+        index = values[1].type
+        length = builder.extract_value(
+            context.make_array(vectors)(context, builder, values[2]).shape, 1
+        )
+        sums = [cgutils.alloca_once_value(builder, half(None)) for _ in range(4)]
+        with cgutils.for_range_slice(builder, index(0), length, index(WIDTH)) as (start, _):
+            arrays = _members(builder, values[0])
+            column = [widened(planes.dtype, array, [values[1], start], narrow) for array in arrays]
+            vector = [widened(vectors, values[2], [index(row), start], short) for row in (0, 1)]
+            for array in arrays:
+                _fetch(
+                    builder,
+                    _address(
+                        context, builder, planes.dtype, array, [values[3], start], narrow.element
+                    ),
+                )
+            for held, factors in zip(sums, product(column, vector), strict=False):
+                terms = builder.mul(*factors)
+                even, odd = (_shuffled(builder, terms, [*range(i, WIDTH, 2)]) for i in (0, 1))
+                builder.store(builder.add(builder.load(held), builder.add(even, odd)), held)
+        both_real, real_imag, imag_real, both_imag = map(builder.load, sums)
+        parts = builder.add(both_real, both_imag), builder.sub(real_imag, imag_real)
+        return cgutils.pack_array(builder, [_halved(builder, part, builder.add) for part in parts])
+
+    return types.UniTuple(types.int32, 2)(planes, types.intp, vectors, types.intp), lower

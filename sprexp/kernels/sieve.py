@@ -16,14 +16,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from sprexp.arrays import Array, aligned_zeros, padded, single_of
+from sprexp.arrays import Array, aligned_zeros, padded
 from sprexp.kernels.jit import ordered, reordered
-from sprexp.kernels.lanes import WIDTH, conj, load, real_part, repeated, total
+from sprexp.kernels.lanes import WIDTH, conj, integer_dot, load, real_part, repeated, total
 from sprexp.kernels.products import Parts, correlate_columns, squared
 from sprexp.kernels.scores import largest_per_row
 
-f32 = np.float32
-_EPSILON = 2.0**-23  # of single precision
+i32 = np.int32
+_LONGEST = 32_000  # a residual is scaled to at most this length, and rounded to 16 bits
 
 
 class Sieve(NamedTuple):
@@ -37,7 +37,7 @@ class Sieve(NamedTuple):
     norms: Array  # at least ‖A_j‖
     bounds: Array  # at least |g0_j|
     previous: Array  # r0, packed
-    single: Array  # room for r in single precision
+    rounded: Array  # room for r's real and imaginary parts in 16 bits
 
 
 def new_sieve(
@@ -54,7 +54,7 @@ def new_sieve(
         norms=_column_norms(parts, unit, m),
         bounds=np.full(len(planes[0]), np.inf),
         previous=aligned_zeros(padded(m), dtype),
-        single=aligned_zeros(padded(m), single_of(dtype)),
+        rounded=aligned_zeros(2 * padded(m), np.int16).reshape(2, -1),
     )
 
 
@@ -74,12 +74,13 @@ def _column_norms(coarse: Parts, unit: float, m: int) -> Array:
     norms = np.zeros(len(coarse[0]))
     for plane in coarse:
         for j in range(norms.size):
-            energy = f32(0)
-            for i in range(m):
-                energy += f32(plane[j, i]) * f32(plane[j, i])
-            norms[j] += energy
+            for first in range(0, m, 2**16):  # more could overflow
+                column, energy = plane[j, first : min(first + 2**16, m)], i32(0)
+                for i in range(column.size):
+                    energy = i32(energy + i32(column[i]) * i32(column[i]))
+                norms[j] += energy
     for j in range(norms.size):
-        norms[j] = unit * (np.sqrt(norms[j]) * (1 + m * _EPSILON) + np.sqrt(m / 2))
+        norms[j] = unit * (np.sqrt(norms[j]) + np.sqrt(m / 2))
     return norms
 
 
@@ -101,23 +102,49 @@ def _drift(r: Array, previous: Array) -> tuple[float, float, float]:
 
 
 @ordered
-def _reaching(sieve: Sieve, columns: Array, level: float, margin: float) -> Array:
-    """Those of `columns` whose bound would reach `level` after a drift of `margin`, in place."""
-    bounds, norms, found = sieve.bounds, sieve.norms, 0
-    for j in columns:
+def _reaching(bounds: Array, level: float) -> Array:
+    """The columns whose bound reaches `level`."""
+    found = 0
+    for j in range(bounds.size):
+        found += not bounds[j] < level
+    columns, found = np.empty(found + 1, np.int64), 0
+    for j in range(bounds.size if columns.size > 1 else 0):
         columns[found] = j
-        found += not bounds[j] + norms[j] * margin < level
+        found += not bounds[j] < level
     return columns[:found]
 
 
 @ordered
-def _loosen(sieve: Sieve, c: float, drift: float, level: float, margin: float) -> Array:
-    """Carry the bounds one step on, and return the columns that are `_reaching`."""
-    bounds, norms, found = sieve.bounds, sieve.norms, 0
+def _round(r: Array, factor: float, rounded: Array) -> None:
+    """The packed r times `factor`, as a row of real parts and one of any imaginary parts."""
+    numbers = r.view(np.float64)
+    parts = numbers.size // r.size
+    for part in range(parts):
+        for start in range(0, r.size, WIDTH):
+            for i in range(WIDTH):
+                number = numbers[np.uint64(parts * start + part * WIDTH + i)]
+                rounded[part, np.uint64(start + i)] = i32(np.rint(number * factor))
+
+
+@ordered
+def renew(sieve: Sieve, r: Array, level: float) -> None:
+    """Carry the bounds on to r, and renew from the 8-bit copy those that reach `level`."""
+    bounds, norms, rounding = sieve.bounds, sieve.norms, np.sqrt(sieve.m / 2)
+    carried, drift, length = _drift(r, sieve.previous)
+    carried = max(carried, 1e-9)
     for j in range(bounds.size):
-        bounds[j] = c * bounds[j] + norms[j] * drift if not bounds[j] < 0 else -np.inf
-        found += not bounds[j] + norms[j] * margin < level
-    return _reaching(sieve, np.arange(bounds.size if found else 0), level, margin)
+        bounds[j] = carried * bounds[j] + norms[j] * drift if not bounds[j] < 0 else -np.inf
+    due = _reaching(bounds, level)
+    if not due.size:
+        return
+    longest = min(_LONGEST, 2**31 / (255 * rounding) - rounding)  # sums must fit in 32 bits
+    _round(r, longest / length if length else 0.0, sieve.rounded)
+    coarse, rounded = sieve.coarse, sieve.rounded
+    for c, j in enumerate(due):
+        real, imag = integer_dot(coarse, j, rounded, due[min(c + 2, due.size - 1)])
+        size = np.sqrt(np.float64(real) ** 2 + np.float64(imag) ** 2)
+        rough = (sieve.unit * size + rounding * norms[j]) / max(longest, 0.0)
+        bounds[j] = length * (rough + sieve.unit * rounding)
 
 
 @ordered
@@ -140,12 +167,12 @@ def sieved_step(
     step: float,
     k: int,
     least: float,
-    ahead: float,
+    share: float,
 ) -> tuple[Array, Array]:
     """The positions and values of the k largest entries of z - step A* r / m.
 
     `z` has the values on `support`, and r is packed. Off the support, entries below `least` are
-    left out. Bounds are renewed until they would outlast `ahead` more drifts like this one.
+    left out. Bounds are renewed once they reach this `share` of the threshold.
     """
     bounds, rate = sieve.bounds, step / sieve.m
     inner = correlate_columns(sieve.planes, support, r)
@@ -157,20 +184,8 @@ def sieved_step(
     for c in _largest(stepped, k):
         floor = min(floor, squared(stepped[c]))
     level = max(np.sqrt(floor), least) / rate
-
-    carried, drift, length = _drift(r, sieve.previous)
-    margin = ahead * drift
-    doubtful = _loosen(sieve, max(carried, 1e-9), drift, level, margin)
-    if doubtful.size:
-        single, inverse = sieve.single, 1 / length if length else 0.0
-        for i in range(r.size):
-            single[i] = r[i] * inverse
-        rough = correlate_columns(sieve.coarse, doubtful, single)
-        rounding, slack = sieve.unit * np.sqrt(sieve.m / 2), (sieve.m + 4) * _EPSILON
-        for c, j in enumerate(doubtful):
-            size = sieve.unit * np.sqrt(squared(rough[c]))
-            bounds[j] = length * (size + rounding + slack * sieve.norms[j])
-        doubtful = _reaching(sieve, doubtful, level, margin)
+    renew(sieve, r, share * level)
+    doubtful = _reaching(bounds, level)
     outer = correlate_columns(sieve.planes, doubtful, r)
 
     pool, values = np.empty(z.size + outer.size, np.int64), np.empty(z.size + outer.size, z.dtype)

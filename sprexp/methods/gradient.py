@@ -26,7 +26,7 @@ class GradientStep:
         support, dtype = nonzeros(z), data.product_dtype
         values, packed = np.asarray(z[support], dtype), pack(np.asarray(r, dtype))
         support, values = sieved_step(
-            self._sieve, support, values, packed, self._size, int(k), float(least), 0.0
+            self._sieve, support, values, packed, self._size, int(k), float(least), 1.0
         )
         return support, data.in_field(values)
 

@@ -177,8 +177,11 @@ class GivenSensing(Sensing):
         self.is_complex = bool(np.iscomplexobj(matrix))
         self._matrix = np.ascontiguousarray(matrix, complex if self.is_complex else float)
         self.rows, self.n = matrix.shape
-        self.largest = float(np.abs(matrix).max()) or 1.0
         self._kept: Planes | None = None
+
+    @cached_property
+    def largest(self) -> float:  # type: ignore[override]
+        return float(np.abs(self._matrix).max()) or 1.0
 
     def squared(self, start: int, out: Array) -> Array:
         return np.abs(self._matrix[start : start + len(out)]) ** 2
