@@ -29,28 +29,28 @@ def accumulate(sums: Array, weights: Array, block: Array, start: int, stop: int)
     """
     count, n = sums.shape
     grouped = start + (stop - start) // 4 * 4
-    w = weights
     for i in range(u64(start), u64(grouped), u64(4)):
         i1, i2, i3 = i + u64(1), i + u64(2), i + u64(3)
-        for d in range(0, count - 1, 2):
-            e = d + 1
-            v0, v1, v2, v3 = w[d, i], w[d, i1], w[d, i2], w[d, i3]
-            w0, w1, w2, w3 = w[e, i], w[e, i1], w[e, i2], w[e, i3]
+        for one in range(0, count - 1, 2):  # four rows into two sums: each entry read serves both
+            other = one + 1
+            v0, v1, v2, v3 = weights[one, i], weights[one, i1], weights[one, i2], weights[one, i3]
+            w0, w1 = weights[other, i], weights[other, i1]
+            w2, w3 = weights[other, i2], weights[other, i3]
             for j in range(n):
                 x0, x1, x2, x3 = block[i, j], block[i1, j], block[i2, j], block[i3, j]
-                sums[d, j] = sums[d, j] + v0 * x0 + v1 * x1 + v2 * x2 + v3 * x3
-                sums[e, j] = sums[e, j] + w0 * x0 + w1 * x1 + w2 * x2 + w3 * x3
+                sums[one, j] = sums[one, j] + v0 * x0 + v1 * x1 + v2 * x2 + v3 * x3
+                sums[other, j] = sums[other, j] + w0 * x0 + w1 * x1 + w2 * x2 + w3 * x3
         if count % 2:
-            d = count - 1
-            v0, v1, v2, v3 = w[d, i], w[d, i1], w[d, i2], w[d, i3]
+            odd = count - 1
+            v0, v1, v2, v3 = weights[odd, i], weights[odd, i1], weights[odd, i2], weights[odd, i3]
             for j in range(n):
                 x0, x1, x2, x3 = block[i, j], block[i1, j], block[i2, j], block[i3, j]
-                sums[d, j] = sums[d, j] + v0 * x0 + v1 * x1 + v2 * x2 + v3 * x3
+                sums[odd, j] = sums[odd, j] + v0 * x0 + v1 * x1 + v2 * x2 + v3 * x3
     for row in range(grouped, stop):
-        for d in range(count):
-            v0 = w[d, row]
+        for one in range(count):
+            weight = weights[one, row]
             for j in range(n):
-                sums[d, j] = sums[d, j] + v0 * block[row, j]
+                sums[one, j] = sums[one, j] + weight * block[row, j]
 
 
 @exact
