@@ -19,12 +19,13 @@ solvers:
   - {name: htp, step: [0.95]}
   - {name: htp, step: [1.5, 2, 2.5, 3], initializer: *best}
   - {name: sam, step: [0.95]}
-  - {name: sam, step: [1.5, 2], initializer: *best}
+  - {name: sam, step: [1.5, 2, 2.5], initializer: *best}
   - {name: newton, step: [0.95]}
   - {name: newton, step: [1.5, 2, 2.5], initializer: *best}
   - copram
   - spr
   # These restart by themselves. hwf has its authors' 50 restarts, and sets its own spikes.
   - {name: hwf, step: [0.4, 0.6], iterations: [200], restarts: 50, initializer: spike}
+  - {name: hwf, step: [0.4], iterations: [400], restarts: 50, initializer: spike}
   - {name: gespar, iterations: 2000, initializer: gesp}
   - {name: rrr, iterations: 2000, initializer: gesp}

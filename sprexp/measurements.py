@@ -78,6 +78,7 @@ class Measurements:
         own: Any = object.__new__(Measurements)
         stream = _Stream(*self._key, self.m, zlib.crc32(name.encode()))
         own.__dict__.update(self.__dict__, _stream=stream, traced=traced, _last_fit=None)
+        own.energy = self.energy  # found once for all methods
         return own
 
     @property
@@ -125,7 +126,7 @@ class Measurements:
     def prepare(self, reads: str) -> None:
         """Make ready what a method reads of A, so that its clock need not count that."""
         if reads != "columns" and self.sensing.holds_entries:
-            _ = self.coarse_planes, reads == "matrix" and self.matrix
+            _ = self.sensing.coarse_energies(self.m), reads == "matrix" and self.matrix
 
     def forward(self, z: Array) -> Array:
         """A z, quicker when z is sparse."""

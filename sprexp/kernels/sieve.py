@@ -41,9 +41,17 @@ class Sieve(NamedTuple):
 
 
 def new_sieve(
-    planes: Parts, coarse: tuple[Array, Array, float], m: int, dtype: DTypeLike, real_only: bool
+    planes: Parts,
+    coarse: tuple[Array, Array, float],
+    energies: Array,
+    m: int,
+    dtype: DTypeLike,
+    real_only: bool,
 ) -> Sieve:
-    """`coarse` is both planes from `quantize`, with their unit. `dtype` is that of A z."""
+    """`coarse` is both planes from `quantize`, with their unit, and `energies` their columns'.
+
+    `dtype` is that of A z.
+    """
     parts, unit = coarse[:2][: len(planes)], coarse[2]
     return Sieve(
         planes,
@@ -51,7 +59,7 @@ def new_sieve(
         unit,
         m,
         real_only,
-        norms=_column_norms(parts, unit, m),
+        norms=unit * (np.sqrt(energies) + np.sqrt(m / 2)),
         bounds=np.full(len(planes[0]), np.inf),
         previous=aligned_zeros(padded(m), dtype),
         rounded=aligned_zeros(2 * padded(m), np.int16).reshape(2, -1),
@@ -69,19 +77,17 @@ def quantize(plane: Array, unit: float) -> Array:
 
 
 @reordered
-def _column_norms(coarse: Parts, unit: float, m: int) -> Array:
-    """At least each ‖A_j‖ over the first m rows."""
-    norms = np.zeros(len(coarse[0]))
+def column_energies(coarse: Parts, start: int, stop: int) -> Array:
+    """Each column's sum of squares over those rows."""
+    energies = np.zeros(len(coarse[0]), np.int64)
     for plane in coarse:
-        for j in range(norms.size):
-            for first in range(0, m, 2**16):  # more could overflow
-                column, energy = plane[j, first : min(first + 2**16, m)], i32(0)
+        for j in range(energies.size):
+            for first in range(start, stop, 2**16):  # more could overflow
+                column, energy = plane[j, first : min(first + 2**16, stop)], i32(0)
                 for i in range(column.size):
                     energy = i32(energy + i32(column[i]) * i32(column[i]))
-                norms[j] += energy
-    for j in range(norms.size):
-        norms[j] = unit * (np.sqrt(norms[j]) + np.sqrt(m / 2))
-    return norms
+                energies[j] += energy
+    return energies
 
 
 @ordered
@@ -148,6 +154,16 @@ def renew(sieve: Sieve, r: Array, level: float) -> None:
 
 
 @ordered
+def sharpen(sieve: Sieve, r: Array, level: float) -> tuple[Array, Array]:
+    """Make exact the bounds that reach `level`. Returns those columns, and A* r on them."""
+    doubtful = _reaching(sieve.bounds, level)
+    products = correlate_columns(sieve.planes, doubtful, r)
+    for c, j in enumerate(doubtful):
+        sieve.bounds[j] = np.sqrt(squared(products[c]))
+    return doubtful, products
+
+
+@ordered
 def _largest(values: Array, k: int) -> Array:
     """The places of the k largest values, ascending."""
     if values.size <= k:
@@ -185,15 +201,14 @@ def sieved_step(
         floor = min(floor, squared(stepped[c]))
     level = max(np.sqrt(floor), least) / rate
     renew(sieve, r, share * level)
-    doubtful = _reaching(bounds, level)
-    outer = correlate_columns(sieve.planes, doubtful, r)
+    doubtful, outer = sharpen(sieve, r, level)
 
     pool, values = np.empty(z.size + outer.size, np.int64), np.empty(z.size + outer.size, z.dtype)
     for c, j in enumerate(support):
         bounds[j], pool[c], values[c] = np.sqrt(squared(inner[c])), j, stepped[c]
     size = z.size
     for c, j in enumerate(doubtful):
-        bounds[j], pool[size] = np.sqrt(squared(outer[c])), j
+        pool[size] = j
         values[size] = -rate * (outer[c].real if sieve.real_only else outer[c])
         size += not bounds[j] < level
     kept = _largest(values[:size], k)

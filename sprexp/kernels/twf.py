@@ -3,7 +3,7 @@
 A step in double precision, through the sieve, leaves an anchor. Later steps compute only how the
 gradient on the support has changed since then, in single precision: its rounding is relative to
 that small change, not to the gradient. A new anchor is due once the change has grown, or the
-sieve's bounds, even when renewed, no longer prove that the support stays.
+sieve no longer proves that the support stays.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from sprexp.arrays import Array, aligned_zeros, embed, nonzeros, single_of
 from sprexp.kernels.jit import ordered
 from sprexp.kernels.lanes import WIDTH, conj, entries, load, real_part, repeated, store, total
 from sprexp.kernels.products import empty_lanes, forward, pack, squared
-from sprexp.kernels.sieve import Sieve, new_sieve, renew, sieved_step
+from sprexp.kernels.sieve import Sieve, column_energies, new_sieve, renew, sharpen, sieved_step
 from sprexp.kernels.sieve import quantize as quantize
 
 CONVERGED, MAX_ITERATIONS, DIVERGED = range(3)
@@ -109,7 +109,8 @@ def _recheck(anchor: Anchor, sieve: Sieve, level: float) -> None:
         r[i] = anchored[i] + change[i]
     for i in range(r.size):
         checked[i] = change[i]
-    renew(sieve, r, level)
+    renew(sieve, r, _SHARE * level)
+    sharpen(sieve, r, level)
     anchor.ceiling[0] = _highest(sieve.bounds)
 
 
@@ -183,7 +184,7 @@ def take_steps(
         if anchored:
             level, drift = _step_from(anchor, z, step / y.size, spare)
             if not ceiling[0] + ceiling[1] * drift < level:
-                _recheck(anchor, sieve, _SHARE * level)
+                _recheck(anchor, sieve, level)
                 anchored = ceiling[0] < level
         if anchored:
             spare = z
@@ -227,7 +228,8 @@ def descend(
     work: Array | None = None,
 ) -> tuple[Array, int, int]:
     """`take_steps` all at once from a dense complex start. It needs no `work` space."""
-    sieve, support = new_sieve((real, imag), coarse, y.size, complex, False), nonzeros(start)
+    energies, support = column_energies(coarse[:2], 0, y.size), nonzeros(start)
+    sieve = new_sieve((real, imag), coarse, energies, y.size, complex, False)
     point = support, start[support], False
     point, status, steps, _ = take_steps(
         sieve, new_anchor(sieve, k), y, point, step, iterations, limits

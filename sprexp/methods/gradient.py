@@ -38,4 +38,7 @@ class GradientStep:
 
 def sieve_of(data: Measurements) -> Sieve:
     planes, _ = data.sensing.parts(np.arange(data.n), data.sensing.rows)
-    return new_sieve(planes, data.coarse_planes, data.m, data.product_dtype, not data.is_complex)
+    energies = data.sensing.coarse_energies(data.m)
+    return new_sieve(
+        planes, data.coarse_planes, energies, data.m, data.product_dtype, not data.is_complex
+    )

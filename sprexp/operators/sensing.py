@@ -11,7 +11,7 @@ from sprexp.arrays import Array, aligned_empty, nonzeros, padded, read_only
 from sprexp.kernels import draws, products
 from sprexp.kernels.gram import lower_gram
 from sprexp.kernels.scores import accumulate
-from sprexp.kernels.sieve import quantize
+from sprexp.kernels.sieve import column_energies, quantize
 from sprexp.operators.basis import Basis
 
 BLOCK_ENTRIES = 2**19
@@ -47,6 +47,7 @@ class Sensing(ABC):
     largest: float  # no entry is larger
     holds_entries = True  # if not, products are cheap and `matrix` may be too large to form
     basis: Basis | None = None  # of a picture: the methods then see A W*
+    _summed: tuple[int, Array] = 0, np.zeros(1, np.int64)  # the last m and `coarse_energies`
 
     def forward(self, z: Array, m: int) -> Array:
         """A z, quicker when z is sparse."""
@@ -106,6 +107,12 @@ class Sensing(ABC):
         real, imag, _ = self.planes(np.arange(self.n), self.rows)
         unit = self.largest / 127
         return quantize(real, unit), quantize(imag, unit), unit
+
+    def coarse_energies(self, m: int) -> Array:
+        """Of each 8-bit column's first m rows. As m grows, only the new rows are read."""
+        rows, sums = self._summed if self._summed[0] <= m else Sensing._summed
+        self._summed = m, sums + column_energies(self.coarse_planes[:2], rows, m)
+        return self._summed[1]
 
     @abstractmethod
     def squared(self, start: int, out: Array) -> Array:
