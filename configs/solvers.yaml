@@ -10,11 +10,11 @@ seed: 1
 # `initializer` ties a solver to one start.
 solvers:
   - {name: amp, initializer: gesp}
-  - {name: hwf, step: 0.4, iterations: 200, restarts: 50, initializer: spike}
+  - {name: hwf, step: 0.4, iterations: 400, restarts: 50, initializer: spike}
   - {name: thwf, step: 0.23, initializer: gesp}
   - {name: gespar, iterations: 2000, initializer: gesp}
   - {name: spr, initializer: esp}
-  - {name: sam, step: 2, initializer: gesp}
+  - {name: sam, step: 2.5, initializer: esp}
   - {name: htp, step: 2.5, initializer: gesp}
   - {name: newton, step: 2, initializer: esp}
   - {name: sparta, step: 1.5, initializer: gesp}
