@@ -1,9 +1,9 @@
-"""32 numbers at a time, real or complex, held in the processor's vector registers.
+"""Several numbers at a time, real or complex, held in the processor's vector registers.
 
 In a kernel, lanes add, subtract and multiply with each other and with numbers, so a formula reads
 as it would for one row of A. numba's own vectorizer cannot keep a sum in registers across columns.
 
-A *packed* array has whole lanes, each stored as 32 real parts and then 32 imaginary parts.
+A *packed* array has whole lanes, each stored as its real parts and then its imaginary parts.
 """
 
 import operator
@@ -13,12 +13,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, types
+from numba import config, extending, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numba.np.numpy_support import as_dtype, from_dtype
 
-WIDTH = 32  # `arrays.padded` rounds up to this
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# Lanes too wide for the registers spill to memory. Both widths divide the lengths of `padded`.
+WIDTH = 32 if "+avx512f" in _FEATURES else 8
+_INTEGERS = 32  # 8-bit entries at a time, on any processor
 Parts = list[Any]  # LLVM's vector of real parts, and of imaginary parts if there are any
 _FUSE = ("contract",)
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
@@ -198,7 +202,7 @@ def entries(typing: Any, planes: Any, slot: Any, start: Any, like: Any) -> Any:
 
 @intrinsic
 def regroup(typing: Any, array: Any, start: Any, packing: Any) -> Any:
-    """Turn the 32 ordinary entries at array[start] into packed lanes, or back."""
+    """Turn the ordinary entries at array[start] into packed lanes, or back."""
     lanes = Lanes(array.dtype)
     order = np.arange(lanes.count * WIDTH).reshape(WIDTH, lanes.count).T.ravel()
 
@@ -226,8 +230,8 @@ def integer_dot(typing: Any, planes: Any, slot: Any, vectors: Any, next_slot: An
     Returns both parts of the inner product. Adding neighbouring products, as here, is one
     instruction on most processors. Meanwhile the column at `next_slot` is fetched into the cache.
     """
-    narrow, short, wide = (ir.VectorType(ir.IntType(bits), WIDTH) for bits in (8, 16, 32))
-    half = ir.VectorType(wide.element, WIDTH // 2)
+    narrow, short, wide = (ir.VectorType(ir.IntType(bits), _INTEGERS) for bits in (8, 16, 32))
+    half = ir.VectorType(wide.element, _INTEGERS // 2)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def widened(kind: Any, array: Any, place: list[Any], stored: Any) -> Any:
@@ -239,7 +243,7 @@ def integer_dot(typing: Any, planes: Any, slot: Any, vectors: Any, next_slot: An
             context.make_array(vectors)(context, builder, values[2]).shape, 1
         )
         sums = [cgutils.alloca_once_value(builder, half(None)) for _ in range(4)]
-        with cgutils.for_range_slice(builder, index(0), length, index(WIDTH)) as (start, _):
+        with cgutils.for_range_slice(builder, index(0), length, index(_INTEGERS)) as (start, _):
             arrays = _members(builder, values[0])
             column = [widened(planes.dtype, array, [values[1], start], narrow) for array in arrays]
             vector = [widened(vectors, values[2], [index(row), start], short) for row in (0, 1)]
@@ -252,7 +256,7 @@ def integer_dot(typing: Any, planes: Any, slot: Any, vectors: Any, next_slot: An
                 )
             for held, factors in zip(sums, product(column, vector), strict=False):
                 terms = builder.mul(*factors)
-                even, odd = (_shuffled(builder, terms, [*range(i, WIDTH, 2)]) for i in (0, 1))
+                even, odd = (_shuffled(builder, terms, [*range(i, _INTEGERS, 2)]) for i in (0, 1))
                 builder.store(builder.add(builder.load(held), builder.add(even, odd)), held)
         both_real, real_imag, imag_real, both_imag = map(builder.load, sums)
         parts = builder.add(both_real, both_imag), builder.sub(real_imag, imag_real)
