@@ -7,7 +7,7 @@ from sprexp.kernels.jit import ordered
 from sprexp.kernels.lanes import WIDTH, conj, entries, load, repeated, store, total
 from sprexp.kernels.products import Parts, empty_lanes, pack
 
-_TILE = 768  # rows at a time: two weighted columns then stay in the nearest cache
+_TILE = 256  # rows at a time: two weighted columns then stay in the nearest cache
 
 
 @ordered
