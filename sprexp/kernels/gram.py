@@ -7,7 +7,7 @@ from sprexp.kernels.jit import ordered
 from sprexp.kernels.lanes import WIDTH, conj, entries, load, repeated, store, total
 from sprexp.kernels.products import Parts, empty_lanes, pack
 
-_TILE = 256  # rows at a time: two weighted columns then stay in the nearest cache
+_TILE = 512  # rows at a time: a weighted column then stays in the nearest cache
 
 
 @ordered
@@ -30,29 +30,23 @@ def weighted_gram(real: Array, imag: Array, slots: Array, weights: Array) -> Arr
 def lower_gram(planes: Parts, slots: Array, weights: Array) -> Array:
     """The same for one plane or two. Of one, it is real."""
     k = slots.size
-    gram = np.zeros((k + k % 2, k + k % 2), complex if planes[1:] else float)
+    gram = np.zeros((k, k), complex if planes[1:] else float)
     _add_gram(planes, slots, np.array(weights, float), gram)
-    return gram[:k, :k]
+    return gram
 
 
 @ordered
 def _add_gram(planes: Parts, slots: Array, weights: Array, gram: Array) -> None:
-    """Two rows of the result at once, so that each column that is read serves two products."""
     w, zero = pack(weights), repeated(gram.dtype.type(0))
-    upper, lower = empty_lanes(_TILE, gram), empty_lanes(_TILE, gram)
+    weighted = empty_lanes(_TILE, gram)
     for first in range(0, w.size, _TILE):
         length = min(_TILE, w.size - first)
-        for row in range(0, slots.size, 2):
-            next_row = min(row + 1, slots.size - 1)
+        for row in range(slots.size):
             for i in range(0, length, WIDTH):
-                weight = load(w, first + i)
-                store(upper, i, conj(entries(planes, slots[row], first + i, w)) * weight)
-                store(lower, i, conj(entries(planes, slots[next_row], first + i, w)) * weight)
-            for column in range(next_row + 1):
-                slot, upper_sum, lower_sum = slots[column], zero, zero
+                lanes = conj(entries(planes, slots[row], first + i, w))
+                store(weighted, i, lanes * load(w, first + i))
+            for column in range(row + 1):
+                slot, sums = slots[column], zero
                 for i in range(0, length, WIDTH):
-                    lanes = entries(planes, slot, first + i, w)
-                    upper_sum += load(upper, i) * lanes
-                    lower_sum += load(lower, i) * lanes
-                gram[row, column] += total(upper_sum)
-                gram[row + 1, column] += total(lower_sum)
+                    sums += load(weighted, i) * entries(planes, slot, first + i, w)
+                gram[row, column] += total(sums)

@@ -21,10 +21,10 @@ from numba.np.numpy_support import as_dtype, from_dtype
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 # Lanes too wide for the registers spill to memory. Both widths divide the lengths of `padded`.
-WIDTH = 32 if "+avx512f" in _FEATURES else 8
+WIDTH = 32 if "+avx512f" in _FEATURES else 16
 _INTEGERS = 32  # 8-bit entries at a time, on any processor
 Parts = list[Any]  # LLVM's vector of real parts, and of imaginary parts if there are any
-_FUSE = ("contract",)
+_FUSE = ("contract", "reassoc")  # adding a complex product is then four fused instructions
 intrinsic: Callable[[Any], Callable[..., Any]] = extending.intrinsic
 
 
