@@ -10,16 +10,17 @@ PAPER := exp1 exp2 exp3 twf
 BEYOND := scaling plugin_gap robust initializers tuning solvers convergence design_transfer \
 	phase_transition noise sensing fourier picture
 
-.PHONY: help install reproduce-paper experiments publish test lint wheel-test bench bench-methods
+.PHONY: help install reproduce-paper experiments publish test lint wheel-test bench bench-methods bench-models
 
 help:
 	@echo "make reproduce-paper   the paper's experiments, figures and check (TRIALS=20 for a first look)"
-	@echo "make experiments       the other bundled experiments"
+	@echo "make experiments       the other bundled experiments (over an hour on two cores)"
 	@echo "make publish           run both, and refresh results/published/"
 	@echo "make install           just the environment; then: source $(BIN)/activate"
 	@echo "make test, make lint, make wheel-test"
 	@echo "make bench             speed against a plain NumPy script"
 	@echo "make bench-methods     recovery rates, and the accuracy of the prediction"
+	@echo "make bench-models      recovery from masks, Fourier data and faulty laboratory data"
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sprexp needs Python 3.11 or later: make PYTHON=python3.12 ...")'
@@ -62,3 +63,8 @@ bench: install
 
 bench-methods: install
 	$(BIN)/python benchmarks/methods.py
+
+bench-models: install
+	$(BIN)/python benchmarks/structured.py
+	$(BIN)/python benchmarks/laboratory.py cases --first 50000
+	$(BIN)/python benchmarks/laboratory.py chance --first 40000

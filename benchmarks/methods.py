@@ -1,20 +1,17 @@
 """The tables of docs/methods.md and docs/theory.md, at n = 1000 and k = 20.
 
-Name sections to run only those: authors, blocks, amp, robustness, prediction. The seed was not
-used in tuning any method.
+Name sections to run only those: authors, blocks, step, amp, robustness, prediction. The seed was
+not used in tuning any method.
 """
 
 import sys
 import tempfile
 from typing import Any
 
-import joblib
-import numpy as np
 import pandas as pd
 
 import sprexp
 from sprexp.initializers.block import block
-from sprexp.solvers.amp import amp
 from sprexp.solvers.copram import block_copram
 
 SEED = 1
@@ -42,15 +39,9 @@ def authors() -> None:
         {"name": "sparta", "initializer": "sparta"},
         {"name": "thwf", "initializer": "thresholded"},
     ]
-    show(
-        "real",
-        run(field="real", m=sizes, trials=120, solvers=solvers),
-        "success",
-        "seconds",
-        "init_error",
-    )
+    show("real", run(field="real", m=sizes, trials=400, solvers=solvers), "success")
     spr = {"name": "spr", "initializer": "copram"}
-    show("complex", run(m=sizes, trials=60, solvers=[spr]), "success", "seconds")
+    show("complex", run(m=sizes, trials=200, solvers=[spr]), "success")
 
 
 def blocks() -> None:
@@ -69,27 +60,30 @@ def blocks() -> None:
     print(f"block_copram, by signal\n{rates.sort_values(sizes).round(2)}\nmean\n{rates.mean()}")
 
 
-def amp_rates() -> None:
-    for field in ("complex", "real"):
-        rows = run(field=field, m=[150, 175, 200, 250, 300], trials=200, solvers="amp")
-        show(field, rows, "success", "seconds")
-    patient = {"name": "amp", "starts": 160}
-    show("160 starts", run(m=150, trials=200, solvers=[patient]), "success", "seconds")
+def step() -> None:
+    """The paper's pipeline, with its step and with a longer one."""
+    pipeline = {
+        "designs": ["sph_plugin"],
+        "initializers": [{"name": "two_stage", "eps": 1e-6}],
+        "solvers": [{"name": "twf", "step": [0.05, 0.3]}],
+    }
+    show("twf", run(m=[400, 500, 600, 1000, 1500, 3000], trials=200, **pipeline), "success")
 
 
-def recovers_with_bound(trial: int, m: int, bound: int) -> bool:
-    x, data = sprexp.simulate(1000, 20, m, trial, sprexp.Model(seed=SEED))
-    return sprexp.relative_error(amp(data, bound, np.zeros(1000, complex)).x, x) < 1e-3
+def amp() -> None:
+    """What the leaderboard's grid leaves out."""
+    show("n = 4000", run(n=4000, k=10, m=160, trials=200, solvers="amp"), "success", "seconds")
+    show("complex", run(m=[140, 250], trials=200, solvers="amp"), "success", "seconds")
+    show("real", run(field="real", m=[125, 150, 200], trials=200, solvers="amp"), "success")
 
 
 def robustness() -> None:
-    noisy = run(m=300, snr_db=[10, 15, 20, 30, 40], trials=100, solvers="amp")
-    show("m = 300 with noise", noisy, "final_error", by="snr_db")
-    show("flat", run(signal="flat", m=[250, 300, 400, 500], trials=50, solvers="amp"), "success")
-    for bound in (30, 40, 60):
-        for m in (250, 300):
-            tasks = (joblib.delayed(recovers_with_bound)(trial, m, bound) for trial in range(100))
-            print(f"k given as {bound}, m = {m}: {np.mean(joblib.Parallel(-1)(tasks)):.2f}")
+    noisy = run(m=300, snr_db=[10, 20, 30, 40], trials=50, solvers="amp")
+    medians = noisy.groupby("snr_db")["final_error"].median()
+    print(f"m = 300 with noise: median error\n{medians.round(4)}\n", flush=True)
+    show("flat", run(signal="flat", m=[300, 400], trials=50, solvers="amp"), "success")
+    loose = run(m=250, k_given=[30, 40, 60], trials=50, solvers="amp")
+    show("m = 250", loose, "success", by="k_given")
 
 
 def prediction() -> None:
@@ -106,7 +100,8 @@ if __name__ == "__main__":
     sections = {
         "authors": authors,
         "blocks": blocks,
-        "amp": amp_rates,
+        "step": step,
+        "amp": amp,
         "robustness": robustness,
         "prediction": prediction,
     }

@@ -15,7 +15,8 @@ FILES = (
     *("scaling_corollary1.png", "scaling_exponents.md"),
     *("plugin_gap_theorem4.png", "plugin_gap_exponents.md"),
     "initializers_init_error.png",
-    *("solvers_success.png", "solvers_seconds.png", "solvers_thresholds.md"),
+    *("solvers_success.png", "solvers_budget.png", "solvers_thresholds.md"),
+    "picture_pictures.png",
     *("design_transfer_success.png", "design_transfer_thresholds.md"),
     *("phase_transition_phase_map.png", "noise_final_error.png"),
 )
@@ -28,7 +29,8 @@ def publish(names: list[str]) -> None:
             sys.exit(f"{run.path} is not a finished run of configs/{name}.yaml at its full size.")
     command = [sys.executable, "-m", "sprexp", "check", str(RESULTS)]
     verdicts = subprocess.run(command, check=True, capture_output=True).stdout
-    (PUBLISHED / "summaries").mkdir(parents=True, exist_ok=True)
+    shutil.rmtree(PUBLISHED, ignore_errors=True)
+    (PUBLISHED / "summaries").mkdir(parents=True)
     (PUBLISHED / "check.txt").write_bytes(verdicts)
     for file in FILES:
         shutil.copyfile(RESULTS / "figures" / file, PUBLISHED / file)
