@@ -63,6 +63,7 @@ bench: install
 
 bench-methods: install
 	$(BIN)/python benchmarks/methods.py
+	$(BIN)/python benchmarks/prediction.py
 
 bench-models: install
 	$(BIN)/python benchmarks/structured.py

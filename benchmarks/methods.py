@@ -1,7 +1,7 @@
-"""The tables of docs/methods.md and docs/theory.md, at n = 1000 and k = 20.
+"""The tables of docs/methods.md, at n = 1000 and k = 20.
 
-Name sections to run only those: authors, blocks, step, amp, robustness, prediction. The seed was
-not used in tuning any method.
+Name sections to run only those: authors, blocks, step, amp, robustness. The seed was not used
+in tuning any method.
 """
 
 import sys
@@ -86,16 +86,6 @@ def robustness() -> None:
     show("m = 250", loose, "success", by="k_given")
 
 
-def prediction() -> None:
-    designs = ["y", "exp", "cen", "dense", "sph"]
-    for n, k in ((1000, 20), (250, 10), (4000, 40)):
-        sizes = [round(share * k * k) for share in (0.25, 0.5, 1, 2, 4, 7.5)]
-        summary = sprexp.summarize(run(n=n, k=k, m=sizes, trials=1000, designs=designs))
-        for design, curve in summary.groupby("design"):
-            errors = sprexp.theory.predicted_capture(design, n, k, curve["m"]) - curve["mean"]
-            print(f"n={n} k={k} {design}: off by {errors.min():+.3f} to {errors.max():+.3f}")
-
-
 if __name__ == "__main__":
     sections = {
         "authors": authors,
@@ -103,7 +93,6 @@ if __name__ == "__main__":
         "step": step,
         "amp": amp,
         "robustness": robustness,
-        "prediction": prediction,
     }
     for name in sys.argv[1:] or sections:
         sections[name]()
