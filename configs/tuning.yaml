@@ -28,4 +28,4 @@ solvers:
   - {name: hwf, step: [0.4, 0.6], iterations: [200], restarts: 50, initializer: spike}
   - {name: hwf, step: [0.4], iterations: [400], restarts: 50, initializer: spike}
   - {name: gespar, iterations: 2000, initializer: gesp}
-  - {name: rrr, iterations: 2000, initializer: gesp}
+  - {name: rrr, iterations: [300, 2000], initializer: gesp}
