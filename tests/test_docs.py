@@ -5,6 +5,7 @@ import shlex
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 from helpers import PROJECT, SMALL
@@ -93,3 +94,19 @@ def test_the_theory_page_names_tests_that_exist():
 def test_the_readme_shows_the_published_table():
     table = (PROJECT / "results" / "published" / "table2.md").read_text("utf-8")
     assert table in (PROJECT / "README.md").read_text("utf-8")
+
+
+def test_the_leaderboard_takes_each_solver_at_its_best_in_tuning():
+    tuning = pd.read_csv(PROJECT / "results" / "published" / "summaries" / "tuning.csv")
+    tuning = tuning[tuning["metric"] == "success"]
+    leaders = yaml.safe_load((PROJECT / "configs" / "solvers.yaml").read_text("utf-8"))
+    assert leaders["seed"] != sprexp.load_config(PROJECT / "configs" / "tuning.yaml").resolved()["seed"]
+    for entry in leaders["solvers"][1:]:  # the first is amp, which restarts from its own anchors
+        tried = tuning[tuning["solver"].str.fullmatch(rf"{entry['name']}(\(.*)?")]
+        taken = tried[tried["initializer"] == entry["initializer"]]
+        for parameter in ("step", "iterations"):
+            if tried[f"solver.{parameter}"].nunique() > 1:
+                taken = taken[taken[f"solver.{parameter}"] == entry[parameter]]
+        # rrr gives up one recovery in 100 for a seventh of its steps.
+        allowance = 0.01 * (entry["name"] == "rrr")
+        assert taken["mean"].item() + allowance == pytest.approx(tried["mean"].max()), entry

@@ -50,8 +50,10 @@ def run_figures(run: Run, predict: bool) -> Iterator[Picture]:
     if len(series_of(summary)) > MOST_CURVES:  # a tuning run is read against its parameters
         axes.sort(key=lambda axis: axis not in parameters_of(summary, SERIES))
     for axis in axes:
-        chart = first if axis == first.x else chart_of(run.rows, main, axis)
-        yield from _curve_figures(run, chart, main + f"_by_{axis}" * (axis != first.x), predict)
+        if axis == first.x:
+            yield from _curve_figures(run, first, main, predict)
+        elif _longest_curve(chart := chart_of(run.rows, main, axis)) > 2:
+            yield from _curve_figures(run, chart, f"{main}_by_{axis}", predict)
     yield from maps
     if not first.is_one_point:
         yield from convergence_figures(run)
@@ -68,6 +70,12 @@ def main_metric(rows: pd.DataFrame) -> str:
         if not noise_note(summary, success_level(rows)):
             return "success"
     return choose_metric(rows, None)
+
+
+def _longest_curve(chart: Chart) -> int:
+    """Several methods can share a parameter's name, and none of them have many values of it."""
+    curves = (curve for panel in panels(chart.table, chart.x) for curve in panel.curves)
+    return max(curve.points[chart.x].nunique() for curve in curves)
 
 
 def _by_interest(metrics: list[str]) -> list[str]:

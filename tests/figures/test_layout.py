@@ -58,3 +58,12 @@ def test_a_budget_leaves_out_the_points_where_little_is_recovered(recovered, sho
     )
     titles = [ax.get_title() for one in budget_figures(stored) for ax in one.figure.axes]
     assert titles == [f"$m$ = {m}" for m in shown]
+
+
+def test_a_name_that_solvers_share_is_no_axis_unless_one_of_them_sweeps_it():
+    caps = {"htp": [5, 10], "sparta": [20, 40]}
+    solvers = [{"name": name, "iterations": values} for name, values in caps.items()]
+    run(m=[40, 80, 160], trials=1, designs="y", solvers=solvers)
+    with sprexp.style():
+        stems = [picture[0] for picture in run_figures(sprexp.load("results/small"), False)]
+    assert "small_success" in stems and not [stem for stem in stems if "_by_" in stem]
