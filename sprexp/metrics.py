@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from sprexp.arrays import Array
 from sprexp.errors import InputError
+from sprexp.kernels.distance import aligned_distance
 from sprexp.operators.basis import ROUNDING, Basis
 from sprexp.operators.sensing import Sensing
 from sprexp.operators.shifts import Shifts
@@ -47,10 +48,9 @@ def relative_error(estimate: ArrayLike, x: ArrayLike) -> float:
 
 def aligned_error(z: Array, truth: Array) -> float:
     """`relative_error` for vectors of ordinary size, in double precision."""
-    overlap = complex(np.vdot(truth, z))
-    # Subtracting the vectors, not their squared norms, keeps errors far below 1e-8 exact.
-    gap = z - truth * (overlap / abs(overlap) if overlap else 1)
-    return float((np.vdot(gap, gap).real / np.vdot(truth, truth).real) ** 0.5)
+    z, truth = np.ascontiguousarray(z, complex), np.ascontiguousarray(truth, complex).ravel()
+    # The reshape refuses unequal lengths, which compiled code would not.
+    return aligned_distance(z.reshape(truth.size).view(float), truth.view(float))
 
 
 def cosine_similarity(estimate: ArrayLike, x: ArrayLike) -> float:

@@ -13,5 +13,5 @@ def two_stage(data: Measurements, k: int, support: Array, eps: Fraction = 0.1) -
 
     x0 = r̂ u, with u the principal eigenvector of M(w) on the support, w = 1 - 1/max(y/r̂², eps).
     """
-    weights = 1 - 1 / np.maximum(data.y / data.energy, eps)
+    weights = 1 - data.energy / np.maximum(data.y, eps * data.energy)
     return Solution(data.scale * principal_vector(data, weights, support))
