@@ -99,8 +99,11 @@ def test_the_readme_shows_the_published_table():
 def test_the_leaderboard_takes_each_solver_at_its_best_in_tuning():
     tuning = pd.read_csv(PROJECT / "results" / "published" / "summaries" / "tuning.csv")
     tuning = tuning[tuning["metric"] == "success"]
-    leaders = yaml.safe_load((PROJECT / "configs" / "solvers.yaml").read_text("utf-8"))
-    assert leaders["seed"] != sprexp.load_config(PROJECT / "configs" / "tuning.yaml").resolved()["seed"]
+    leaders, sweep = (
+        yaml.safe_load((PROJECT / "configs" / name).read_text("utf-8"))
+        for name in ("solvers.yaml", "tuning.yaml")
+    )
+    assert leaders["seed"] != sweep["seed"]
     for entry in leaders["solvers"][1:]:  # the first is amp, which restarts from its own anchors
         tried = tuning[tuning["solver"].str.fullmatch(rf"{entry['name']}(\(.*)?")]
         taken = tried[tried["initializer"] == entry["initializer"]]
