@@ -48,7 +48,7 @@ def relative_error(estimate: ArrayLike, x: ArrayLike) -> float:
 
 def aligned_error(z: Array, truth: Array) -> float:
     """`relative_error` for vectors of ordinary size, in double precision."""
-    z, truth = np.ascontiguousarray(z, complex), np.ascontiguousarray(truth, complex).ravel()
+    z, truth = np.array(z, complex).ravel(), np.array(truth, complex).ravel()
     # The reshape refuses unequal lengths, which compiled code would not.
     return aligned_distance(z.reshape(truth.size).view(float), truth.view(float))
 

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -54,6 +55,7 @@ def follow(page, cli):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if p != TUTORIAL], ids=lambda page: page.name)
 def test_examples(page, cli, small_runs):
+    shutil.copytree(PROJECT / "configs", "configs")  # as in a clone
     list(follow(page, cli))
 
 

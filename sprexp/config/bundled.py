@@ -29,5 +29,5 @@ def find_config(name: str | Path) -> Path:
             f"{name} is a folder. Name a config file in it, such as {path / '*.yaml'}."
         )
     beside = [other for other in path.parent.glob("*.y*ml") if other.stem == path.stem]
-    hint = f"Did you mean {beside[0]}?" if beside else f"Bundled: {suggest(path.stem, bundled)}"
+    hint = f"Did you mean {beside[0]}?" if beside else suggest(path.stem, bundled)
     raise InputError(f"{name}: no such file or bundled config. {hint}")

@@ -56,7 +56,8 @@ def test_the_estimate_follows_the_axes():
     large = {"n": 20_000, "k": 10, "m": 20_000}
     assert needed(**large, initializers="two_stage") < 0.4 * GIB
     assert needed(**large, initializers="two_stage", k_given=[10, 2000]) > 16 * 20_000 * 2000
-    assert needed(**large, solvers="htp") > 16 * 20_000**2
+    assert needed(**large, solvers="amp") > 16 * 20_000**2  # in double precision
+    assert 10 * 20_000**2 < needed(**large, solvers="htp") < 16 * 20_000**2
     picture = {"n": 512**2, "k": 26_214, "m": "n", "signal": {"name": "image", "file": "camera"}}
     assert needed(**picture, sensing="cdp", initializers="random", solvers="htp") < GIB
 

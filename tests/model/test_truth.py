@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sprexp import InputError, Model, cosine_similarity, energy_capture, relative_error, simulate
-from sprexp.metrics import Truth
+from sprexp.metrics import Truth, aligned_error
 
 PIXELS = {"name": "image", "file": "camera", "wavelet": "none"}
 HAAR = {"name": "image", "file": "camera"}
@@ -133,3 +133,14 @@ def test_energy_capture_reads_masks_and_refuses_nonsense():
         energy_capture([3], [2, 2, 1])
     with pytest.raises(InputError, match="x is zero"):
         energy_capture([0], [0, 0])
+
+
+@pytest.mark.parametrize("n", [1, 7, 1000])
+@pytest.mark.parametrize("imaginary", [0, 1j])
+def test_the_error_is_the_plain_formula(n, imaginary):
+    parts = np.random.default_rng(n).standard_normal((2, 2, n))
+    z, x = parts[0] + imaginary * parts[1]
+    plain = np.linalg.norm(z - x * np.exp(1j * np.angle(np.vdot(x, z)))) / np.linalg.norm(x)
+    assert aligned_error(z, x) == pytest.approx(plain, rel=1e-12)
+    with pytest.raises(ValueError, match="size"):
+        aligned_error(z[1:], x)

@@ -16,6 +16,7 @@ from sprexp.engine.interrupts import noting_interrupts
 from sprexp.errors import InputError
 from sprexp.measurements import Measurements
 from sprexp.methods.driver import drive, initialize
+from sprexp.metrics import aligned_error
 from sprexp.model.draw import Instance, draw
 from sprexp.model.setting import Law, Setting
 from sprexp.registry.catalogue import BUILT_IN
@@ -84,6 +85,7 @@ def _toy_parameters(choice: Choice) -> dict[str, Any]:
 
 def _run(kind: str, choice: Choice, instance: Instance, support: Array) -> None:
     (x, data), parameters = instance, _toy_parameters(choice)
+    aligned_error(x, x)
     with np.errstate(all="ignore"):
         if kind == "solver":
             # A solver has code for finishing, and other code for when it is lost.
