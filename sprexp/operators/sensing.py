@@ -9,7 +9,7 @@ import numpy as np
 
 from sprexp.arrays import Array, aligned_empty, nonzeros, padded, read_only
 from sprexp.kernels import draws, products
-from sprexp.kernels.gram import lower_gram
+from sprexp.kernels.gram import Gram, gram_of
 from sprexp.kernels.scores import accumulate
 from sprexp.kernels.sieve import column_energies, quantize
 from sprexp.operators.basis import Basis
@@ -48,6 +48,7 @@ class Sensing(ABC):
     holds_entries = True  # if not, products are cheap and `matrix` may be too large to form
     basis: Basis | None = None  # of a picture: the methods then see A W*
     _summed: tuple[int, Array] = 0, np.zeros(1, np.int64)  # the last m and `coarse_energies`
+    _last_gram: Gram | None = None
 
     def forward(self, z: Array, m: int) -> Array:
         """A z, quicker when z is sparse."""
@@ -64,7 +65,10 @@ class Sensing(ABC):
 
     def gram(self, columns: Array, weights: Array) -> Array:
         """The lower triangle of A* diag(weights) A, on those columns."""
-        return lower_gram(*self.parts(columns, weights.size), weights)
+        # Designs, and a solver's steps, choose many of the same columns one after another.
+        gram = gram_of(*self.parts(columns, weights.size), columns, weights, self._last_gram)
+        self._last_gram = gram
+        return gram.lower.copy()
 
     def affords_columns(self, count: int, m: int) -> bool:
         """Whether this many may be formed. If not, a method must do with products."""
