@@ -17,7 +17,7 @@ from sprexp.errors import InputError
 from sprexp.store.conflicts import differences, shared_keys
 from sprexp.store.folder import RunFolder
 from sprexp.store.lock import is_in_use
-from sprexp.store.manifest import continued, each_once, joined
+from sprexp.store.manifest import continued, each_once, joined, joint_history
 from sprexp.store.order import STAGES, key_codes, same_results, tidied
 from sprexp.store.record import read_manifest
 from sprexp.store.run import Run, find_run, load
@@ -106,7 +106,7 @@ def _joined(sources: list[_Source], name: str) -> Manifest:
 
 
 def _past(sources: list[_Source]) -> Manifest:
-    history = each_once([entry for source in sources for entry in source.manifest["history"]])
+    history = joint_history([source.manifest for source in sources])
     seconds = round(sum(entry["seconds"] for entry in history), 2)
     return {"history": history, "timing": sources[0].manifest["timing"] | {"seconds": seconds}}
 

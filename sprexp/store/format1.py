@@ -1,6 +1,8 @@
 """Runs of format 1, whose rows say neither their seed nor their model."""
 
 import contextlib
+import hashlib
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -50,6 +52,7 @@ def upgraded(manifest: Manifest, files: Sequence[RowFile]) -> Manifest:
     ]
     request = {"seed": config["seed"], "trials": config["trials"], "grid": grid}
     provenance = {key: manifest[key] for key in ("versions", "machine") if key in manifest}
+    digest = hashlib.sha256(json.dumps(manifest, sort_keys=True).encode()).hexdigest()[:32]
     added = {
         "format_version": FORMAT_VERSION,
         "generation": 0,
@@ -63,7 +66,7 @@ def upgraded(manifest: Manifest, files: Sequence[RowFile]) -> Manifest:
         "requests": [request | {"series": listed, "metrics": [], "trace": False}],
         "edits": [],
         "format_1_columns": constant | {"seed": config["seed"]},
-        "history": [manifest["timing"] | provenance] if provenance else [],
+        "history": [{"id": digest} | manifest["timing"] | provenance] if provenance else [],
     }
     if points := manifest.get("precision"):
         added["precision"] = [point | constant | {"k_given": point["k"]} for point in points]

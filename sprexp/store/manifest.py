@@ -4,6 +4,7 @@ import contextlib
 import functools
 import json
 import platform
+import uuid
 from datetime import UTC, datetime
 from importlib import metadata
 from itertools import groupby
@@ -77,7 +78,9 @@ def continued(manifest: Manifest, stored: Manifest) -> Manifest:
 
 
 def note_start(manifest: Manifest) -> None:
-    manifest["history"] = [*manifest["history"], {"started": now(), "seconds": 0.0, **provenance()}]
+    # The jobs of an array can agree in all else.
+    command = {"id": uuid.uuid4().hex, "started": now(), "seconds": 0.0, **provenance()}
+    manifest["history"] = [*manifest["history"], command]
 
 
 def note_computing(manifest: Manifest, rows: int, seconds: float, workers: int) -> None:
@@ -85,6 +88,16 @@ def note_computing(manifest: Manifest, rows: int, seconds: float, workers: int) 
     manifest["history"][-1] |= timing | {"rows": rows}
     total = round(manifest["timing"]["seconds"] + seconds, 2)
     manifest["timing"] = manifest["timing"] | timing | {"seconds": total}
+
+
+def joint_history(manifests: list[Manifest]) -> list[dict[str, Any]]:
+    """Each command once. A copy of a folder may know only its start."""
+    commands: dict[str, dict[str, Any]] = {}
+    for command in (command for manifest in manifests for command in manifest["history"]):
+        key = command.get("id") or json.dumps(command, sort_keys=True)
+        if key not in commands or "updated" in command:
+            commands[key] = command
+    return list(commands.values())
 
 
 def each_once(values: list[Any]) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from sprexp.engine.editing import drop, rename
 from sprexp.engine.merging import merge
 from sprexp.engine.runner import execute
 from sprexp.solvers import SOLVERS
+from sprexp.store.manifest import note_computing
 
 FOLDER = Path("results/small")
 SWEEP = {"solvers": ["newton", {"name": "htp", "step": [0.5, 0.9]}], "trace": True, "trials": 2}
@@ -205,6 +207,31 @@ def test_merged_shards_are_the_whole_run(cli):
     cli("merge", "s3", "s1", "s1", "--out", FOLDER)
     assert_like_a_whole_run(config)
     assert [entry["rows"] for entry in sprexp.load(FOLDER).manifest["history"]] == [24, 16, 16]
+
+
+def test_jobs_that_begin_and_end_together_each_keep_their_history(monkeypatch):
+    def in_one_second(manifest, rows, seconds, workers):
+        note_computing(manifest, rows, 1.0, workers)
+
+    monkeypatch.setattr("sprexp.store.manifest.now", lambda: "2026-01-01T00:00:00+00:00")
+    monkeypatch.setattr("sprexp.engine.runner.note_computing", in_one_second)
+    for place in (1, 2):
+        computed({}, f"s{place}", shard=(place, 2))
+    for _ in range(2):
+        manifest = merge(["s1", "s2"], FOLDER).manifest
+        assert [entry["rows"] for entry in manifest["history"]] == [8, 8]
+        assert manifest["timing"]["seconds"] == 2
+
+
+@pytest.mark.parametrize("order", [["copy", "s1"], ["s1", "copy"]])
+def test_a_copy_taken_while_a_job_ran_adds_nothing_to_its_history(order, monkeypatch):
+    def after_a_copy(*args):
+        shutil.copytree("s1", "copy", ignore=shutil.ignore_patterns("*lock*"))
+        note_computing(*args)
+
+    monkeypatch.setattr("sprexp.engine.runner.note_computing", after_a_copy)
+    computed({}, "s1")
+    assert merge(order, FOLDER).manifest["history"] == sprexp.load("s1").manifest["history"]
 
 
 def test_status_shows_the_jobs_of_an_array(cli):

@@ -95,6 +95,15 @@ def test_format_1_runs_are_edited_and_merged():
     assert both.complete and computed(sprexp.load(folder).config) == 0
 
 
+def test_format_1_runs_of_the_same_times_each_keep_their_history():
+    (first, _), (second, _) = stored("format1"), stored("format1_plugin")
+    one, other = (json.loads((folder / "run.json").read_text()) for folder in (first, second))
+    same = {key: one[key] for key in ("timing", "versions", "machine")}
+    (second / "run.json").write_text(json.dumps(other | same))
+    for _ in range(2):
+        assert len(merge([first, second], "both").manifest["history"]) == 2
+
+
 def test_format_1_rows_without_their_record_plot_and_are_claimed_by_their_config(cli):
     folder, config = stored("format1_plugin")
     (folder / "run.json").unlink()
