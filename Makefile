@@ -55,8 +55,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-wheel-test: install
-	$(BIN)/python scripts/try_install.py
+wheel-test:
+	$(PYTHON) scripts/try_install.py
 
 bench: install
 	$(BIN)/python benchmarks/speed.py
